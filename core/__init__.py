@@ -1,0 +1,1 @@
+"""Problems, the plugin system, the solver loop and the colony kernel."""

@@ -1,0 +1,1 @@
+"""The kinds of component, their options, the hooks and the registry."""

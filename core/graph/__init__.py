@@ -1,0 +1,1 @@
+"""The problem as a search sees it: distances and candidate lists."""

@@ -1,0 +1,1 @@
+"""How Python functions and data reach compiled code."""

@@ -1,0 +1,1 @@
+"""Assembling a solver, running it and reporting the result."""

@@ -1,0 +1,1 @@
+"""The tour structure and the loop that every local search runs in."""
