@@ -48,6 +48,7 @@ class Problem:
     _ids: tuple[int | str, ...] | None = None
     _display: FloatTable | None = None
     _optimum: float | None = None
+    _source: str | None = None
 
     def __post_init__(self) -> None:
         if (self.coordinates is None) == (self.matrix is None):
