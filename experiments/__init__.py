@@ -1,1 +1,8 @@
-"""Comparisons."""
+"""Comparisons of solvers: their runs, statistics, tables and plots."""
+
+from formicary.experiments import plots
+from formicary.experiments.comparison import Comparison
+from formicary.experiments.running.comparing import compare
+from formicary.experiments.storage.records import Failure, Run
+
+__all__ = ["Comparison", "Failure", "Run", "compare", "plots"]

@@ -1,0 +1,1 @@
+"""From runs to figures: summaries, ranks and tests of significance."""

@@ -1,0 +1,1 @@
+"""The experiments of the five papers: their protocols, published figures and claims."""

@@ -1,0 +1,38 @@
+"""One picture of one run."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from formicary.experiments.plots import canvas
+from formicary.experiments.plots.lengths import convergence
+from formicary.experiments.plots.maps import tour
+from formicary.experiments.text import length_text
+
+if TYPE_CHECKING:
+    from formicary.core.problems.problem import Problem
+    from formicary.core.running.result import Result
+
+
+def save_summary(problem: Problem, result: Result, path: str | os.PathLike[str]) -> None:
+    """Saves the tour beside its convergence, or that alone for cities without coordinates.
+
+    The file's suffix gives the format: png, svg, pdf and others.
+    """
+    from formicary.core.formats.files import write_atomically
+
+    format = canvas.picture_format(Path(path))
+    title = canvas.literal(f"{problem.name}: length {length_text(result.length)}")
+    if result.gap_percent is not None:
+        title += f", {result.gap_percent:.2f}% above the best known"
+    if problem.display is None:
+        figure = canvas.new_figure(7, 4.5)
+        convergence(result, against="time", ax=figure.add_subplot()).set_title(title)
+    else:
+        figure = canvas.new_figure(13, 5.5)
+        left, right = figure.subplots(1, 2, width_ratios=(2, 1))
+        tour(problem, result.tour, ax=left).set_title(title)
+        convergence(result, against="time", ax=right).set_title("Convergence")
+    write_atomically(path, canvas.render(figure, format))

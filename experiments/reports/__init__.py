@@ -1,0 +1,1 @@
+"""Tables and pictures, written for the terminal, Markdown, LaTeX, CSV and HTML."""

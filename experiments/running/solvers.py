@@ -1,0 +1,184 @@
+"""Packs a solver for a worker that has never seen the user's script, and unpacks it there."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import json
+import pickle
+import site
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from formicary.core.errors import SettingError
+from formicary.experiments.storage.records import Recipe
+
+if TYPE_CHECKING:
+    from formicary.core.running.solver import Solver
+
+_OURS = "formicary"
+_SCRIPT = "script"
+_DEEPEST = 6
+
+
+@dataclass(frozen=True)
+class Packed:
+    """`packages` gives the version of Formicary and of each plugin package the solver uses."""
+
+    recipe: Recipe
+    packages: Mapping[str, str]
+    pickled: bytes
+
+
+def pack(name: str, solver: Solver) -> Packed:
+    from importlib import metadata
+
+    from formicary.core.components import registry
+
+    origins = dict(map(registry.origin, solver.components()))
+    packages = {_OURS: metadata.version(_OURS), **origins}
+    packages.pop(_SCRIPT, None)
+    return Packed(Recipe(name, *identity(solver)), packages, _pickled(name, solver))
+
+
+@contextmanager
+def unpacked(pickled: bytes) -> Iterator[Solver]:
+    """The solver, with the script's plugins registered for as long as it runs."""
+    from formicary.core.components import registry
+
+    solver, plugins = pickle.loads(pickled)
+    with ExitStack() as stack:
+        for plugin in plugins:
+            stack.callback(registry.unregister, registry.register(plugin))
+        yield solver
+
+
+def identity(solver: Solver) -> tuple[dict[str, Any], dict[str, str]]:
+    """The settings, and a digest of each piece of code that Formicary's version does not cover."""
+    from formicary.core.components import registry
+    from formicary.core.native.fingerprint import fingerprint
+
+    code: dict[str, list[object]] = {}
+    for component in solver.components():
+        if registry.origin(component)[0] != _OURS:
+            code.setdefault(component.name, []).append(type(component))
+        for option, value in component.options().items():
+            if parts := list(_unsaved(value)):
+                code.setdefault(f"{component.name}.{option}", []).extend(parts)
+    for plugin in registry.current().script_plugins:
+        # Of all hooks, only this one can change a result.
+        if stops := getattr(plugin, "formicary_should_stop", None):
+            code.setdefault("formicary_should_stop", []).extend(_contents(stops, 0))
+    settings = json.loads(json.dumps(solver.settings()))
+    return settings, {name: fingerprint(*parts) for name, parts in code.items()}
+
+
+def _unsaved(value: Any) -> Iterator[object]:
+    """The contents of those options that settings can only name, such as functions."""
+    from formicary.core.running.assembly import Unsaved, plain
+
+    if isinstance(value, Mapping | list | tuple):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _unsaved(item)
+    elif isinstance(plain(value), Unsaved):
+        yield from _contents(value, 0)
+
+
+def _contents(value: Any, depth: int) -> Iterator[object]:
+    """An object taken apart into the code and plain values that `fingerprint` reads."""
+    inner: Iterable[Any] = ()
+    if isinstance(value, functools.partial):
+        inner = (value.func, value.args, value.keywords)
+    elif inspect.ismethod(value):
+        inner = (value.__func__, value.__self__)
+    elif isinstance(value, Mapping):
+        inner = value.items()
+    elif isinstance(value, list | tuple):
+        inner = value
+    elif (
+        inspect.isroutine(value)
+        or isinstance(value, type | ModuleType)
+        or hasattr(value, "py_func")
+        or not hasattr(value, "__dict__")
+    ):
+        yield value
+    else:
+        inner = (type(value), vars(value))
+    if depth < _DEEPEST:
+        for item in inner:
+            yield from _contents(item, depth + 1)
+
+
+def _pickled(name: str, solver: Solver) -> bytes:
+    import cloudpickle
+
+    from formicary.core.components import registry
+
+    listeners = registry.current().script_plugins
+    registered = [each for each in registry.components() if registry.origin(each)[0] == _SCRIPT]
+    own = [each for each in solver.components() if registry.origin(each)[0] == _SCRIPT]
+    problem: Exception | None = None
+    # By value reaches any machine. What cannot go that way may still be importable there.
+    for modules in (_user_modules([*own, *registered, *listeners]), []):
+        with _by_value(modules):
+            # The solver may look any of these up by name; one that does not pickle may be unused.
+            named = [each for each in registered if _pickles(each)]
+            try:
+                return bytes(cloudpickle.dumps((solver, [*named, *listeners])))
+            except Exception as error:
+                problem = problem or error
+    raise SettingError(
+        f"The recipe {name!r} cannot be sent to a worker process: {problem}. Open files, locks "
+        "and the like inside a plugin's methods, not in its options or its script's globals."
+    )
+
+
+def _pickles(value: object) -> bool:
+    import cloudpickle
+
+    with suppress(Exception):
+        return bool(cloudpickle.dumps(value))
+    return False
+
+
+@contextmanager
+def _by_value(modules: Iterable[ModuleType]) -> Iterator[None]:
+    import cloudpickle
+
+    already = cloudpickle.list_registry_pickle_by_value()
+    with ExitStack() as stack:
+        for module in modules:
+            if module.__name__ not in already:
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        yield
+
+
+def _user_modules(plugins: Iterable[object]) -> list[ModuleType]:
+    """The modules that no package installed: those of these plugins, and any lying beside them."""
+    libraries = [sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()]
+    files = {
+        name: Path(file)
+        for name, module in list(sys.modules.items())
+        if isinstance(module, ModuleType) and name == vars(module).get("__name__")
+        if isinstance(file := vars(module).get("__file__"), str) and file.endswith(".py")
+        if name.partition(".")[0] != _OURS and not file.startswith(tuple(libraries))
+    }
+    homes = {
+        plugin.__name__ if isinstance(plugin, ModuleType) else plugin.__module__
+        for plugin in plugins
+    }
+    folders = {files[name].parent for name in {*homes, "__main__"} if name in files}
+    if sys.path:
+        folders.add(Path(sys.path[0]).absolute())
+    return [
+        sys.modules[name]
+        for name, file in files.items()
+        if folders & {file.parent, file.parent.parent if file.stem == "__init__" else None}
+    ]

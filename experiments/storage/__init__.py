@@ -1,0 +1,1 @@
+"""The results store, and the runs read back from it."""
