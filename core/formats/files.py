@@ -7,13 +7,13 @@ import io
 import os
 import secrets
 import shutil
-import warnings
 import zlib
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
-from formicary.core.errors import FormicaryWarning, InputError
+from formicary.core.errors import InputError
 from formicary.core.problems import limits
+from formicary.core.problems.checks import warn
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -82,15 +82,17 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
                 f"{source} is not valid {chosen} ({error}). "
                 "Name its encoding with --encoding, or save it again as UTF-8."
             ) from None
-        text, guessed = data.decode("cp1252", errors="replace"), True
+        text, guessed = _decode_legacy(data), True
     except (LookupError, ValueError):
         raise InputError(
             f"Unknown encoding {encoding!r}; try utf-8, utf-16, cp1252, cp1251 or shift_jis."
         ) from None
     text = text.rstrip("\0\x1a")
     if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
-            f"{source} holds NUL bytes, so it is not text. If it is UTF-16, add --encoding utf-16."
+            f"{source}, line {line}: found a NUL byte, so the file is binary or damaged. "
+            "If it is UTF-16, add --encoding utf-16."
         )
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
@@ -99,11 +101,9 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     if not text or text.isspace():
         raise InputError(f"{source} is empty.")
     if guessed:
-        warnings.warn(
+        warn(
             f"{source} is not UTF-8, so it is read as Windows-1252. "
-            "If names look wrong, give its code page with --encoding.",
-            FormicaryWarning,
-            stacklevel=2,
+            "If names look wrong, give its code page with --encoding."
         )
     return text
 
@@ -174,6 +174,16 @@ def _read_within_limit(file: BinaryIO, source: str) -> bytes:
         require_size(size, source)
         blocks.append(block)
     return b"".join(blocks)
+
+
+def _decode_legacy(data: bytes) -> str:
+    """Windows-1252; in a file that is mostly UTF-8, for the stray bytes alone."""
+    plain = len(data.decode("ascii", errors="ignore"))
+    valid = len(data.decode("utf-8", errors="ignore").encode())
+    if valid - plain < 2 * (len(data) - valid):
+        return data.decode("cp1252", errors="replace")
+    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return data.decode("utf-8", errors="surrogateescape").translate(strays)
 
 
 def _wide_encoding(data: bytes) -> str | None:

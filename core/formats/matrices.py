@@ -1,17 +1,17 @@
 """Read a table of distances, with or without names along its top and its side."""
 
 import unicodedata
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
-from formicary.core.errors import FormicaryWarning, InputError
+from formicary.core.errors import InputError
 from formicary.core.formats import naming, numbers
 from formicary.core.formats.numbers import BORDER
 from formicary.core.formats.options import ReadOptions
 from formicary.core.formats.sheets import Sheet
 from formicary.core.problems import columns, limits
+from formicary.core.problems.checks import warn
 from formicary.core.problems.problem import Problem, matrix_problem
 
 _NO_DISTANCE = {"", "-", "–", "—", "x", "na", "n/a", "nan", "inf"}
@@ -43,14 +43,16 @@ def find_matrix(header: list[str] | None, body: Sheet, options: ReadOptions) -> 
     top = BORDER.join(header).rstrip(BORDER).split(BORDER) if header else None
     first = [row.partition(BORDER)[0] for row in body.rows]
     cities = len(body)
-    if top and len(top) in (cities, cities + 1) and _same_names(top[-cities:], first):
-        if width > 1 and (width > cities or len(top) > cities):
-            return Matrix(body, top[-cities:], first)
+    room_for_side = width > 1 and max(width, len(top or ())) > cities
+    if top and room_for_side and len(top) <= cities + 1 and _same_names(top[-cities:], first):
+        return Matrix(body, top[-cities:], first)
     named_side = all(first) and not any(map(_is_distance, first))
     has_side = named_side or (width == cities + 1 and naming.counts_up(first))
     across = max(width - has_side, len(top) - has_side if top else 0)
     matrix = Matrix(body, top[-cities:] if top else None, first if has_side else None)
-    if across == cities or (across == cities - 1 and _has_empty_diagonal(matrix) and across > 2):
+    # A lower triangle with nothing on its diagonal ends one column early.
+    early = across == cities - 1 >= _NARROW and not any(matrix.cells(0))
+    if across == cities or early:
         if forced or _is_matrix(matrix):
             return matrix
     elif forced or (top and has_side and len(set(top) & set(first)) > max(1, cities / 2)):
@@ -99,7 +101,7 @@ def read_matrix(matrix: Matrix, name: str, options: ReadOptions) -> Problem:
         given = np.tri(cities, dtype=bool)
         table = np.where(given.T if lower else given, table, table.T)
     elif cities > _NARROW and np.tril(table).any() != np.triu(table).any():
-        _warn(
+        warn(
             f"{body.source}: one half of the matrix is all zeros, so those edges cost nothing. "
             "To mirror the other half, leave these cells empty."
         )
@@ -129,13 +131,15 @@ def _begins_with_numbered_header(body: Sheet, width: int) -> bool:
         return _has_empty_diagonal(Matrix(rest, None, side))
     if not _is_distance(top[0]):
         return True
+    if not top[0]:
+        return naming.counts_up(side) or _is_zero(Matrix(rest, None, side).cells(0)[0])
     # A symmetric matrix also repeats its first row down its first column.
     if naming.counts_up(side) and cities > _NARROW:
-        _warn(
+        warn(
             f"{body.where(0)}: {body.shown(0)} is read as distances. If it numbers the columns, "
             f"add --header {body.lines[0]}; if not, --header 0."
         )
-    return not top[0] and naming.counts_up(side) and cities > 1
+    return False
 
 
 def _is_matrix(matrix: Matrix) -> bool:
@@ -156,7 +160,7 @@ def _is_matrix(matrix: Matrix) -> bool:
         return False
     elif empty_diagonal and sum(_is_zero(cell) for row in rows for cell in row) <= cities:
         if cities == 2:
-            _warn(f"{body.source} is read as a matrix. For two points, add --layout coordinates.")
+            warn(f"{body.source} is read as a matrix. For two points, add --layout coordinates.")
         return True
     raise InputError(
         f"{body.source} is ambiguous: {cities} rows of {cities} numbers could be points or "
@@ -179,14 +183,16 @@ def _column_order(matrix: Matrix) -> list[int]:
         return [column_of[_key(name)] for name in side]
     if naming.counts_up(side) or naming.counts_up(top):
         return straight
-    # Names abbreviated along the top are safe when none stands in another's place.
-    if _has_empty_diagonal(matrix) and not column_of.keys() & set(map(_key, side)):
-        return straight
     row = next(row for row in straight if _key(top[row]) != _key(side[row]))
-    raise InputError(
-        f"{matrix.body.where(row)}: the row is named {side[row]!r}, but its column {top[row]!r}. "
-        "Rows and columns must name the same cities."
+    fault = (
+        f"{matrix.body.where(row)}: the row is named {side[row]!r}, but its column {top[row]!r}."
     )
+    # Abbreviations and slips of the pen are safe when no name stands in another's place.
+    in_place = all(column_of.get(_key(name), at) == at for at, name in enumerate(side))
+    if not (in_place and _has_empty_diagonal(matrix)):
+        raise InputError(f"{fault} Rows and columns must name the same cities.")
+    warn(f"{fault} The columns are taken to be in the order of the rows.")
+    return straight
 
 
 def _is_blank(matrix: Matrix, order: list[int], below: bool) -> bool:
@@ -217,7 +223,3 @@ def _same_names(first: list[str], second: list[str]) -> bool:
 
 def _key(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold()
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, FormicaryWarning, stacklevel=2)

@@ -1,6 +1,7 @@
 """Labels and ids, from the cells that hold them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from formicary.core.formats import files, numbers
@@ -9,7 +10,7 @@ _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 def label(cell: str) -> str:
-    return files.plain_text(cell).replace(numbers.SURE_POINT, ".")
+    return unicodedata.normalize("NFC", files.plain_text(cell)).replace(numbers.SURE_POINT, ".")
 
 
 def ids(cells: Sequence[str]) -> tuple[int | str, ...]:

@@ -20,6 +20,7 @@ _MARKS = ".,"
 _CHUNK = 2**18
 _SPELLINGS = str.maketrans(
     {"−": "-", "–": "-", "∞": "inf", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+    | {chr(code + 0xFEE0): chr(code) for code in range(33, 127)}  # full-width forms
 )
 _NUMBER = re.compile(
     rf"[-+]?(?:(?:\d+(?:[ '.,]\d{{3}}){{0,20}}(?:[.,{SURE_POINT}]\d*)?|[.,]\d+)(?:[ed][-+]?\d+)?"
@@ -43,7 +44,8 @@ def is_number(cell: str) -> bool:
 
 def is_angle(cell: str) -> bool:
     """Whether the cell reads as degrees, such as 48°51′24″N."""
-    return _ANGLE.fullmatch(_tidy(cell)) is not None
+    # N7 and 12E are as likely to be names.
+    return any(mark in cell for mark in "°º.,") and _ANGLE.fullmatch(_tidy(cell)) is not None
 
 
 def read_numbers(

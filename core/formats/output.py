@@ -88,8 +88,7 @@ def _csv(problem: Problem, tour: Tour) -> str:
     table = _stops(problem, tour)
     onward = table.pop("distance_to_next")
     if problem.formula in metrics.SPHERICAL and problem.display is not None:
-        table["longitude"], table["latitude"] = problem.display[tour].T.tolist()
-        table["longitude"] = table.pop("longitude")
+        table["latitude"], table["longitude"] = problem.display[tour, ::-1].T.tolist()
     elif problem.coordinates is not None:
         table.update(zip("xyz", problem.coordinates[tour].T.tolist(), strict=False))
     table["distance_to_next"] = onward

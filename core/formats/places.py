@@ -1,15 +1,18 @@
 """Read a table with one place a row."""
 
 import re
-import warnings
 from collections.abc import Sequence
 
-from formicary.core.errors import FormicaryWarning, InputError, suggest
+import numpy as np
+
+from formicary.core.arrays import FloatTable
+from formicary.core.errors import InputError, suggest
 from formicary.core.formats import naming, numbers
 from formicary.core.formats.numbers import BORDER
 from formicary.core.formats.options import ReadOptions
 from formicary.core.formats.sheets import HEAD, Sheet, count_numbers
 from formicary.core.problems import columns, limits
+from formicary.core.problems.checks import warn
 from formicary.core.problems.columns import Axes
 from formicary.core.problems.problem import Problem, coordinate_problem
 
@@ -25,6 +28,7 @@ def read_places(
     limits.require_cities(len(body), body.source)
     header = _fit_header(header, body)
     width = len(header) if header else max(_width(row) for row in body.rows[:HEAD])
+    _check_widths(body, header)
     axes = _choose_axes(header, body, width, metric, options)
 
     def place(row: int, axis: int) -> str:
@@ -39,14 +43,9 @@ def read_places(
         degrees=axes.metric == "haversine",
         advice=" Every row must be a city: complete it or delete it.",
     )
-    _check_widths(body, header)
+    _refuse_totals(body, points)
     others = [column for column in range(width) if column not in axes.columns]
     labels = _labels(header, body, others, width, options)
-    if labels and labels[-1].casefold().rstrip(":") in _TOTALS:
-        raise InputError(
-            f"{body.where(len(body) - 1)}: {labels[-1]!r} looks like a row of totals, not a city. "
-            "Delete it, or rename it."
-        )
     ids = _ids(header, body, others)
     return coordinate_problem(points, axes.metric, name=name, labels=labels, ids=ids, place=place)
 
@@ -81,6 +80,20 @@ def _check_widths(body: Sheet, header: list[str] | None) -> None:
             )
 
 
+def _refuse_totals(body: Sheet, points: FloatTable) -> None:
+    last = len(body) - 1
+    first_cell = body.rows[last].lstrip(BORDER).partition(BORDER)[0]
+    if last and first_cell.casefold().rstrip(":") in _TOTALS:
+        raise InputError(
+            f"{body.where(last)}: {first_cell!r} looks like a row of totals, not a city. "
+            "Delete it, or rename it."
+        )
+    if last > 4 and np.all(np.abs(points) < limits.MAX_MAGNITUDE) and points[last].all():
+        sums = points[:last].sum(axis=0)
+        if np.allclose(sums, points[last], rtol=1e-9, atol=0):
+            warn(f"{body.where(last)}: this row is the sum of the others, but is read as a city.")
+
+
 def _choose_axes(
     header: list[str] | None, body: Sheet, width: int, metric: str | None, options: ReadOptions
 ) -> Axes:
@@ -111,10 +124,9 @@ def _unnamed_axes(header: list[str] | None, body: Sheet, width: int) -> tuple[in
     titles = ", ".join(_title(header, column) for column in numeric[:6])
     half_named = columns.axis_columns(header or [])
     if half_named or len(numeric) not in ((2,) if header else (2, 3)):
-        _check_widths(body, header)
-        found = f"columns {titles}{', …' * (len(numeric) > 6)} hold" if numeric else "none holds"
+        found = f"{titles}{', …' * (len(numeric) > 6)}" or "none"
         raise InputError(
-            f"{body.source}: cannot tell which columns hold the coordinates; {found} numbers. "
+            f"{body.source}: cannot tell which columns hold the coordinates (numeric: {found}). "
             f"Name them x and y, or latitude and longitude, or {_REMEDY}. "
             f"With {len(body)} rows and {width} columns it is not a square matrix either."
         )
@@ -124,11 +136,9 @@ def _unnamed_axes(header: list[str] | None, body: Sheet, width: int) -> tuple[in
             f"Add a header, or {_REMEDY}."
         )
     if header or len(numeric) == 3:
-        warnings.warn(
-            f"{body.source}: columns {titles} are read as the coordinates, in that order. To "
-            f"confirm or change that, {_REMEDY}; for latitude and longitude add --metric haversine.",
-            FormicaryWarning,
-            stacklevel=2,
+        warn(
+            f"{body.source}: columns {titles} are read as the coordinates, in that order. "
+            f"To confirm or change that, {_REMEDY}; for degrees add --metric haversine."
         )
     return tuple(numeric)
 
@@ -160,7 +170,8 @@ def _labels(
         filled = [column for column in others[:HEAD] if any(_pick(head, [column]))]
         named = [column for column in columns.label_columns(header or []) if column in filled]
         texts = [column for column in filled if not _is_numeric(head, column)]
-        choices = [column for column in named if column in texts] + named + texts
+        varied = [column for column in texts if 2 * len(set(_pick(head, [column]))) > len(head)]
+        choices = [column for column in named if column in texts] + named + varied
     return list(map(naming.label, _pick(body, choices[:1]))) if choices else None
 
 
@@ -174,11 +185,9 @@ def _ids(header: list[str] | None, body: Sheet, others: list[int]) -> tuple[int 
         if all(cells) and len(set(cells)) == len(cells):
             return naming.ids(cells)
         if header and columns.words(header[column]) == ["id"]:
-            warnings.warn(
+            warn(
                 f"{body.source}: column {header[column]!r} has empty or repeated ids. Every row is "
-                "kept, and the cities are numbered from 1 instead.",
-                FormicaryWarning,
-                stacklevel=2,
+                "kept, and the cities are numbered from 1 instead."
             )
             break
     return None

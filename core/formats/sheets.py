@@ -70,7 +70,7 @@ class Sheet:
 def count_numbers(cells: Iterable[str]) -> int:
     """How many of a row's first few filled cells are numbers."""
     filled = itertools.islice(filter(None, cells), _SAMPLE_CELLS)
-    return sum(numbers.is_number(cell) or numbers.is_angle(cell) and "°" in cell for cell in filled)
+    return sum(numbers.is_number(cell) or numbers.is_angle(cell) for cell in filled)
 
 
 def from_text(text: str, source: str, separator: str | None = None) -> Sheet:
@@ -122,9 +122,9 @@ def _check_quotes(lines: list[str], cells: list[str], separator: str) -> None:
 
 
 def _find_separator(text: str, source: str) -> str:
-    """The separator under which most rows hold two numbers; on a tie, the rarer in ordinary text."""
+    """The separator under which most rows hold two numbers; on a tie, the rarer in prose."""
     sample = "\n".join(text.lstrip()[:_SAMPLE_CHARACTERS].split("\n", HEAD)[:HEAD])
-    present = [separator for separator in "\t;|, " if separator in sample] or [" "]
+    present = [separator for separator in "\t;|," if separator in sample] + [" "]
     rows: dict[str, list[list[str]]] = {}
     for separator in present:
         rows[separator] = []
@@ -142,7 +142,7 @@ def _find_separator(text: str, source: str) -> str:
         words = [row[:_SAMPLE_CELLS] for row in rows[" "] if count_numbers(row) >= 2]
         if all(numbers.is_number(word) for row in words for word in row if "," in word):
             return " "
-    if best == "\t" and " " in present:
+    if best == "\t":
         # Typed by hand, with tabs and spaces mixed or doubled to line the columns up.
         tabbed, spaced = ({len(row) for row in rows[name] if count_numbers(row)} for name in "\t ")
         if len(tabbed) > 1 and len(spaced) == 1:
@@ -190,8 +190,8 @@ def _choose_page(pages: list[Any], wanted: str | int | None, source: str) -> Any
     ]
     filled = [page for page in filled if page.sheet_state == "visible"] or filled
     if len(filled) > 1:
-        names = ", ".join(repr(page.title) for page in filled)
-        raise InputError(f"{source} has tables on the sheets {names}. Choose one with --sheet.")
+        listed = ", ".join(repr(page.title) for page in filled)
+        raise InputError(f"{source} has tables on the sheets {listed}. Choose one with --sheet.")
     return (filled or pages)[0]
 
 

@@ -2,18 +2,18 @@
 
 import itertools
 import re
-import warnings
 
-from formicary.core.errors import FormicaryWarning, InputError
+from formicary.core.errors import InputError
 from formicary.core.formats import matrices, numbers, places
 from formicary.core.formats.numbers import BORDER
 from formicary.core.formats.options import ReadOptions
 from formicary.core.formats.sheets import HEAD, Sheet, count_numbers
 from formicary.core.problems import columns, limits
+from formicary.core.problems.checks import warn
 from formicary.core.problems.problem import Problem
 
 _COMMENT = re.compile(r"(?:#+|%|//)(?:[ \0]|[^\0]*$)")
-_RULE = re.compile(r"(?=.*(?:---|===))[-=+:| \0]+")
+_RULE = re.compile(r"(?=.*(?:---|===))[-=+:| \0]+|```\w*\0*")
 _WIDEST_HEADER = 2000
 
 
@@ -65,7 +65,7 @@ def _find_header(sheet: Sheet) -> tuple[int | None, int]:
     for row, cells in enumerate(head):
         if counts[row] >= 2 and named is not None:
             break
-        if counts[row] < 2 and columns.names_axes(cells):
+        if counts[row] < 2 and columns.names_axes(cells) and not _is_prose(sheet, cells):
             # A title may mention x and y too; the header is the one nearest the data.
             named = row
     if named is not None:
@@ -83,18 +83,24 @@ def _find_header(sheet: Sheet) -> tuple[int | None, int]:
     ):
         return None, first + 1  # a line that only counts the cities
     above = next((row for row in reversed(range(first)) if not _is_rule(sheet.rows[row])), None)
-    if above is not None:
-        filled = sum(map(bool, sheet.cells(above)))
-        width = sum(map(bool, sheet.cells(first)))
-        if sheet.separator == " " or _COMMENT.match(sheet.rows[above]):
-            is_header = 0 <= count_numbers(head[first]) - count_numbers(head[above]) and (
-                width - 1 <= len(_uncommented(sheet, above)) <= width
-            )
-        else:
-            is_header = True
-        if is_header and filled >= 2 and len(head[above]) >= 2:
-            return above, first
-    return None, first
+    if above and head[above][0] in head[above - 1][1:] and not any(head[above][1:]):
+        return above - 1, above  # a lower triangle's first row holds only a name
+    if above is None or sum(map(bool, head[above])) < 2:
+        return None, first
+    if sheet.separator == " " or _COMMENT.match(sheet.rows[above]):
+        # Prose splits into cells too, but seldom into as many as the table has.
+        width = max(len(sheet.cells(row)) for row in (first, len(sheet) - 1))
+        if not width - 1 <= len(_uncommented(sheet, above)) <= width or counts[above]:
+            return None, first
+    return above, first
+
+
+def _is_prose(sheet: Sheet, cells: list[str]) -> bool:
+    """Whether these are the words of a title like "x and y of the stops", safe to pass over."""
+    if sheet.separator != " " or len(cells) <= len(sheet.cells(len(sheet) - 1)):
+        return False
+    axes = columns.axis_columns(cells)
+    return axes.keys() == {"x", "y"} and axes["x"] < axes["y"]
 
 
 def _is_data(sheet: Sheet, row: int, cells: list[str], count: int) -> bool:
@@ -113,12 +119,13 @@ def _uncommented(sheet: Sheet, row: int) -> list[str]:
     """numpy.savetxt writes its header behind a hash."""
     text = sheet.rows[row]
     if sheet.separator == " ":
-        return re.sub(r"^(?:#+|%|//)\0?", "", text).split(BORDER)
+        without_units = re.sub(r"\0[(\[]\w{1,8}[)\]]", "", text)
+        return re.sub(r"^(?:#+|%|//)\0?", "", without_units).split(BORDER)
     return re.sub(r"^(?:#+|%|//) ?", "", text).split(BORDER)
 
 
 def _is_rule(row: str) -> bool:
-    return row[0] in "-=+:|\0" and _RULE.fullmatch(row) is not None
+    return row[0] in "-=+:|`\0" and _RULE.fullmatch(row) is not None
 
 
 def _data_rows(sheet: Sheet, first: int, header: str | None) -> list[int]:
@@ -129,7 +136,7 @@ def _data_rows(sheet: Sheet, first: int, header: str | None) -> list[int]:
         row = sheet.rows[at]
         if row[0] in "#%/" and _COMMENT.match(row):
             if count_numbers(sheet.cells(at)):
-                _warn(f"{sheet.where(at)}: {sheet.shown(at)} is skipped as a comment.")
+                warn(f"{sheet.where(at)}: {sheet.shown(at)} is skipped as a comment.")
         elif not _is_rule(row) and (row != header or count_numbers(sheet.cells(at))):
             kept.append(at)
     return kept
@@ -140,10 +147,11 @@ def _warn_of_skipped_rows(sheet: Sheet, titles: int, body: Sheet, header: list[s
     labelled = not numbers.is_number(body.cells(0)[0])
     for row in range(titles):
         cells = sheet.cells(row)
-        if _COMMENT.match(sheet.rows[row]) or _is_rule(sheet.rows[row]):
+        remark = _COMMENT.match(sheet.rows[row]) or _is_rule(sheet.rows[row])
+        if remark and sheet.separator == " ":
             continue
-        if count_numbers(cells) >= 2 or (header is None and labelled):
-            _warn(
+        if count_numbers(cells) >= 2 or (header is None and labelled and not remark):
+            warn(
                 f"{sheet.where(row)}: {sheet.shown(row)} is skipped as a title. "
                 "If it is not one, give the header's line with --header (0 for none)."
             )
@@ -158,7 +166,8 @@ def _join_words(body: Sheet, header: list[str] | None) -> None:
     for at, row in enumerate(body.rows):
         if row.count(BORDER) >= narrowest:
             cells: list[str] = []
-            for is_word, run in itertools.groupby(row.split(BORDER), _is_word):
+            for is_word, group in itertools.groupby(row.split(BORDER), _is_word):
+                run = list(group)
                 cells.extend([" ".join(run)] if is_word else run)
             body.rows[at] = BORDER.join(cells)
 
@@ -177,7 +186,3 @@ def _without_margin(header: list[str] | None, body: Sheet) -> list[str] | None:
             return header
     body.rows[:] = [row[margin:] for row in body.rows]
     return header and header[margin:]
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, FormicaryWarning, stacklevel=2)

@@ -3,13 +3,15 @@
 import csv
 import json
 import re
-import warnings
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
 
 from formicary.core.arrays import Tour
-from formicary.core.errors import FormicaryWarning, InputError
+from formicary.core.errors import InputError
 from formicary.core.formats import files, sheets, tsplib_text
 from formicary.core.problems import columns, routes
+from formicary.core.problems.checks import warn
 from formicary.core.problems.problem import Problem
 
 _WHOLE = re.compile(r"[-+]?[0-9]{1,18}(?:\.0*)?|[0-9]\.[0-9]+e\+0[0-9]")
@@ -56,7 +58,7 @@ def _tsplib_cities(text: str, source: str, problem: Problem) -> list[int]:
     cities = list(map(int, values))
     end = cities.index(-1) if -1 in cities else len(cities)
     if set(cities[end:]) - {-1}:
-        _warn(f"{source} holds several tours; the first is read.")
+        warn(f"{source} holds several tours; the first is read.")
     return cities[:end]
 
 
@@ -70,7 +72,9 @@ def _from_json(text: str, problem: Problem) -> list[int]:
             stops.sort(key=lambda stop: stop["order"])
             cities = [_whole(str(stop["city"])) for stop in stops]
             return _from_numbers(cities, problem, plain=False)
-        return _from_numbers([_whole(str(city)) for city in data["tour"]], problem, plain=False)
+        cities = [_whole(str(city)) for city in data["tour"]]
+        from_zero = sorted(cities) == list(range(problem.cities))
+        return cities if from_zero else _from_numbers(cities, problem, plain=False)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, RecursionError) as error:
@@ -92,7 +96,9 @@ def _rows(text: str, problem: Problem) -> list[list[str]]:
     separator = next((separator for separator in "\t;," if separator in first), None)
     if separator is None:
         words = [[line] if line in known else line.split() for line in lines if line]
-        return words if problem.labels is None or _all_whole(words) else [[x] for x in lines if x]
+        if problem.labels is None or _all_whole(words) or known.issuperset(chain(*words)):
+            return words
+        return [[line] for line in lines if line]
     try:
         source = joined if "\n" not in joined.strip() else text
         rows = list(csv.reader(source.splitlines(keepends=True), delimiter=separator))
@@ -104,12 +110,20 @@ def _rows(text: str, problem: Problem) -> list[list[str]]:
 def _from_rows(rows: list[list[str]], problem: Problem) -> list[int]:
     header = [" ".join(columns.words(cell)) for cell in rows[0][:100]] if rows else []
     known = {*(problem.labels or ()), *map(str, problem.ids)}
+    if "label" in header and problem.labels and len(set(problem.labels)) == problem.cities:
+        # Labels still hold when the problem's rows have been sorted since.
+        labels = [files.plain_text(x) for row in rows[1:] for x in row[header.index("label") :][:1]]
+        if sorted(labels) == sorted(problem.labels):
+            positions = {label: at for at, label in enumerate(problem.labels)}
+            return [positions[label] for label in labels]
     for name in ("city", "id", "label", "name", "tour"):
         if name in header and len(rows) > 1 and rows[0][header.index(name)] not in known:
             column = header.index(name)
             cells = [row[column] if column < len(row) else "" for row in rows[1:]]
             if name == "city" and _all_whole([cells]):
                 return _from_numbers(list(map(_whole, cells)), problem, plain="order" not in header)
+            if name == "id":
+                problem = replace(problem, labels=None)
             return _from_words(cells, problem, by_name=name != "tour")
     return _from_words([cell for row in rows for cell in row if cell], problem)
 
@@ -145,7 +159,7 @@ def _from_numbers(cities: list[int], problem: Problem, *, plain: bool) -> list[i
     present, count = set(cities), problem.cities
     if present == set(range(1, count + 1)):
         if plain and present == set(problem.ids) and list(problem.ids) != sorted(present):
-            _warn("The tour's numbers are read as rows, not ids. For ids, head the list with 'id'.")
+            warn("The tour's numbers are read as rows, not ids. For ids, head the list with 'id'.")
     elif present == set(problem.ids):
         positions = {id: at for at, id in enumerate(problem.ids)}
         return [positions[city] for city in cities]
@@ -168,7 +182,3 @@ def _whole(word: str) -> int:
     if not _all_whole([[word]]):
         raise InputError(f"{word!r:.60} is not a city's number.")
     return int(word) if word.isdecimal() else int(float(word))
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, FormicaryWarning, stacklevel=3)

@@ -1,16 +1,16 @@
 """Make a Problem of a TSPLIB file of type TSP or ATSP."""
 
 import math
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
 from formicary.core.arrays import Floats, FloatTable
-from formicary.core.errors import FormicaryWarning, InputError, suggest
+from formicary.core.errors import InputError, suggest
 from formicary.core.formats import tsplib_text
 from formicary.core.formats.tsplib_text import Document, Section
 from formicary.core.problems import checks, limits, metrics
+from formicary.core.problems.checks import warn
 from formicary.core.problems.problem import Problem, coordinate_problem, matrix_problem
 
 _FORMULAS = {
@@ -44,16 +44,16 @@ class _Points(NamedTuple):
     place: checks.Place
 
 
-def read_tsplib(text: str, source: str, stem: str, metric: str | None) -> Problem:
+def read_tsplib(
+    text: str, source: str, name: str, metric: str | None, decimal: str | None = None
+) -> Problem:
     """The problem in `text`, under the file's own rule unless `metric` overrides it."""
-    document = tsplib_text.parse(text, source)
+    document = tsplib_text.parse(text, source, decimal)
     metric = metric or "tsplib"
     weights = _weight_type(document, source, metric)
     explicit = weights == "EXPLICIT" and metric == "tsplib"
     if document.fields.dimension:
         limits.require_cities(document.fields.dimension, f"{source}: DIMENSION", matrix=explicit)
-    # Inside, linhp318 calls itself lin318 and ulysses16 "ulysses16.tsp".
-    name = stem or document.name
     if explicit:
         return _explicit_problem(document, source, name)
     sections = document.sections
@@ -196,11 +196,7 @@ def _explicit_problem(document: Document, source: str, name: str) -> Problem:
         place=place,
     )
     if document.fields.type == "TSP" and not problem.symmetric:
-        warnings.warn(
-            f"{source}: TYPE is TSP, but the matrix is not symmetric. It is read as ATSP.",
-            FormicaryWarning,
-            stacklevel=2,
-        )
+        warn(f"{source}: TYPE is TSP, but the matrix is not symmetric. It is read as ATSP.")
     return problem
 
 

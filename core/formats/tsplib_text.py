@@ -4,6 +4,7 @@ tsplib95 finds its keywords anywhere, also inside a comment, and passes over wha
 know. So it is only handed text that has been split, spelled and checked here.
 """
 
+import functools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -49,7 +50,7 @@ _SIGNATURE = re.compile(
     re.MULTILINE | re.IGNORECASE,
 )
 _BLOCK = 2**16
-"""Characters converted at a time. Up to this, tsplib95 reads a section; NumPy is 10 times faster."""
+"""A section of more characters is converted by NumPy, a block at a time, for speed and memory."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Section:
     keyword: str
     line: int
     text: str
+    decimal: str | None = None
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each line that holds anything: its number and its words."""
@@ -79,12 +81,16 @@ class Section:
         """Every number, in order."""
         limits.require_memory(10 * len(self.text), f"{self.keyword} of {self.source}")
         try:
-            if "_" not in self.text:
+            if "_" not in self.text and self.decimal != ",":
                 return self._plain_numbers()
         except ValueError:
             pass
         words = self.text.split()
-        return numbers.read_numbers(words, lambda index, _: self.where(index)).ravel()
+        if not words:
+            return np.empty(0)
+        return numbers.read_numbers(
+            words, lambda at, _: self.where(at), decimal=self.decimal
+        ).ravel()
 
     def _plain_numbers(self) -> Floats:
         if len(self.text) > _BLOCK:
@@ -93,7 +99,7 @@ class Section:
 
         try:
             words = " ".join(self.text.lower().split())
-            rows = tsplib95.parse(f"EDGE_WEIGHT_SECTION\n{words}\nEOF\n").edge_weights
+            rows = _parse_fields(f"EDGE_WEIGHT_SECTION\n{words}\n").edge_weights
             return np.array(rows, dtype=np.float64).ravel()
         except (tsplib95.exceptions.TsplibError, OverflowError) as error:
             raise ValueError from error
@@ -112,7 +118,6 @@ class Document:
     """A TSPLIB file: `fields` is tsplib95's reading of its specification part."""
 
     fields: Any
-    name: str
     sections: dict[str, Section]
 
 
@@ -120,10 +125,8 @@ def is_tsplib(text: str) -> bool:
     return _SIGNATURE.search(text, 0, 2**16) is not None
 
 
-def parse(text: str, source: str) -> Document:
+def parse(text: str, source: str, decimal: str | None = None) -> Document:
     """Split the text at its keywords. No line that holds data is passed over."""
-    import tsplib95
-
     if any(mark in text for mark in "#%/"):
         text = _REMARK.sub("", text)
     fields: dict[str, str] = {}
@@ -136,7 +139,7 @@ def parse(text: str, source: str) -> Document:
         if keyword in _SECTIONS:
             if keyword in sections:
                 raise InputError(f"{where}: {keyword} appears twice.")
-            sections[keyword] = Section(source, keyword, line, _normalised(value + body))
+            sections[keyword] = Section(source, keyword, line, _normalised(value + body), decimal)
             continue
         if keyword in _FIELDS and not value.strip():
             value, _, body = body.strip().partition("\n")
@@ -146,11 +149,22 @@ def parse(text: str, source: str) -> Document:
             value = _spelled(keyword, value, where)
             if fields.setdefault(keyword, value) != value:
                 raise InputError(f"{where}: {keyword} appears twice: {fields[keyword]}, {value}.")
-        elif keyword == "NAME":
-            fields.setdefault(keyword, value.strip())
-    name = fields.pop("NAME", "")
     specification = "".join(f"{keyword}: {value}\n" for keyword, value in fields.items())
-    return Document(tsplib95.parse(specification + "EOF\n"), name, sections)
+    return Document(_parse_fields(specification), sections)
+
+
+def _parse_fields(text: str) -> Any:
+    import tsplib95
+
+    return tsplib95.parse(text + "EOF\n", problem_class=_fields_class())
+
+
+@functools.cache
+def _fields_class() -> type:
+    """tsplib95's problem without its distances, which setting `special` would start to build."""
+    import tsplib95
+
+    return type("Fields", (tsplib95.models.StandardProblem,), {"special": None})
 
 
 def _entries(text: str, source: str) -> Iterator[tuple[str, str, int, str]]:
@@ -180,7 +194,7 @@ def _normalised(data: str) -> str:
         data = re.sub(r",(?=\s|\Z)", " ", data)
         if not any(len(line.split()) > 1 for line in data.split("\n", 20)[:20]):
             data = data.replace(",", " ")
-    # tsplib95 itself, among others, writes EOF straight after the last number.
+    # EOF may share the last number's line.
     return data[:-8] + re.sub(r"(?i)\sEOF\s*\Z", "", data[-8:])
 
 

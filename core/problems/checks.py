@@ -19,6 +19,11 @@ Edges = tuple[tuple[int, int], ...]
 _ROUNDING_SAMPLE = 64
 
 
+def warn(message: str) -> None:
+    """Tell the user of a doubt about the input."""
+    warnings.warn(message, FormicaryWarning, stacklevel=2)
+
+
 def coordinate_table(values: Any, formula: str, place: Place | None = None) -> FloatTable:
     """A float64 copy of `values`, one finite point a row."""
     place = place or (lambda row, column: f"coordinates[{row}, {column}]")
@@ -98,12 +103,10 @@ def warn_if_rounding_collapses(points: FloatTable, formula: str, name: str) -> N
     if formula == "att":
         nearest /= np.sqrt(10.0)
     if np.mean(nearest < (0.5 if formula.endswith("-rounded") else 1.0)) > 0.25:
-        warnings.warn(
+        warn(
             f"{name}: rounding distances to whole numbers collapses them, as neighbouring cities "
             f"lie as little as {nearest.min():.3g} apart. Use --metric "
-            f"{'haversine' if formula == 'geo' else 'euclidean'} for unrounded distances.",
-            FormicaryWarning,
-            stacklevel=3,
+            f"{'haversine' if formula == 'geo' else 'euclidean'} for unrounded distances."
         )
 
 
@@ -112,7 +115,7 @@ def _table(values: Any, what: str, *, matrix: bool) -> FloatTable:
         raise InputError(f"The {what} must be dense, not sparse; inf marks a missing edge.")
     if isinstance(values, Iterable) and not isinstance(values, Sized):
         values = list(values)
-    if isinstance(values, Sized) and getattr(values, "ndim", 1):
+    if isinstance(values, Sized) and getattr(values, "ndim", None) != 0:
         rows = len(values)
         if rows == 0:
             raise InputError(f"There are no cities: the {what} given is empty.")

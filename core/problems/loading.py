@@ -112,6 +112,7 @@ def _nearest(path: str) -> str:
 
 def _read(path: Path, metric: str | None, options: ReadOptions) -> Problem:
     source = str(path)
+    # Not TSPLIB's NAME: inside, linhp318 calls itself lin318.
     name = Path(re.sub(r"(?i)(?<=.)\.gz$", "", path.name)).stem
     data = files.read_bytes(path)
     if sheets.is_workbook(data):
@@ -121,8 +122,8 @@ def _read(path: Path, metric: str | None, options: ReadOptions) -> Problem:
         text = files.decode(data, source, options.encoding)
         del data
         if tsplib_text.is_tsplib(text):
-            options.allow_only(("encoding",), "a TSPLIB file")
-            return tsplib.read_tsplib(text, source, name, metric)
+            options.allow_only(("encoding", "decimal"), "a TSPLIB file")
+            return tsplib.read_tsplib(text, source, name, metric, options.decimal)
         options.allow_only((*_TABLE_OPTIONS, "encoding", "separator"), "a text file")
         sheet = sheets.from_text(text, source, options.separator)
         del text

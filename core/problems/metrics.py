@@ -26,7 +26,7 @@ UNROUNDED = {
 
 # TSPLIB's published optima depend on these two as they stand.
 _GEO_PI = 3.141592
-_GEO_RADIUS = 6378.388
+GEO_RADIUS = 6378.388
 
 _Values = NDArray[np.float64]
 
@@ -79,7 +79,7 @@ def _geo(first: _Values, second: _Values) -> _Values:
     q2 = np.cos(first[..., 0] - second[..., 0])
     q3 = np.cos(first[..., 0] + second[..., 0])
     cosine = np.clip(0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3), -1.0, 1.0)
-    return np.asarray(np.floor(_GEO_RADIUS * np.arccos(cosine) + 1.0))
+    return np.asarray(np.floor(GEO_RADIUS * np.arccos(cosine) + 1.0))
 
 
 def _haversine(first: _Values, second: _Values) -> _Values:
