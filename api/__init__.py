@@ -1,1 +1,91 @@
-"""x"""
+"""Hybrid ant colony optimisation for the travelling salesman problem.
+
+The names in `__all__` are the public interface. Each is imported on first use, so that the
+command line starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from formicary.core.colony.colony import Colony as Colony
+    from formicary.core.colony.rules import rule as rule
+    from formicary.core.colony.step import Step as Step
+    from formicary.core.components.hooks import hookimpl as hookimpl
+    from formicary.core.components.kinds import Candidates as Candidates
+    from formicary.core.components.kinds import Construction as Construction
+    from formicary.core.components.kinds import Controller as Controller
+    from formicary.core.components.kinds import Crossover as Crossover
+    from formicary.core.components.kinds import Engine as Engine
+    from formicary.core.components.kinds import Heuristic as Heuristic
+    from formicary.core.components.kinds import LocalSearch as LocalSearch
+    from formicary.core.components.kinds import Pheromone as Pheromone
+    from formicary.core.components.kinds import Recipe as Recipe
+    from formicary.core.components.kinds import Tuner as Tuner
+    from formicary.core.components.options import option as option
+    from formicary.core.components.registry import components as components
+    from formicary.core.components.registry import register as register
+    from formicary.core.components.registry import unregister as unregister
+    from formicary.core.errors import FormicaryError as FormicaryError
+    from formicary.core.errors import FormicaryWarning as FormicaryWarning
+    from formicary.core.errors import InputError as InputError
+    from formicary.core.errors import NoTourError as NoTourError
+    from formicary.core.errors import PluginError as PluginError
+    from formicary.core.errors import SettingError as SettingError
+    from formicary.core.formats.output import write_tour as write_tour
+    from formicary.core.formats.tours import read_tour as read_tour
+    from formicary.core.graph.geometry import Geometry as Geometry
+    from formicary.core.graph.graph import Graph as Graph
+    from formicary.core.problems.loading import load as load
+    from formicary.core.problems.problem import Problem as Problem
+    from formicary.core.running.budget import Budget as Budget
+    from formicary.core.running.result import Result as Result
+    from formicary.core.running.run import Run as Run
+    from formicary.core.running.solver import Solver as Solver
+    from formicary.core.running.solver import solve as solve
+    from formicary.experiments import compare as compare
+
+    __version__: str
+
+_HOMES = {
+    "core.colony.colony": "Colony",
+    "core.colony.rules": "rule",
+    "core.colony.step": "Step",
+    "core.components.hooks": "hookimpl",
+    "core.components.kinds": (
+        "Candidates Construction Controller Crossover Engine Heuristic LocalSearch Pheromone "
+        "Recipe Tuner"
+    ),
+    "core.components.options": "option",
+    "core.components.registry": "components register unregister",
+    "core.errors": (
+        "FormicaryError FormicaryWarning InputError NoTourError PluginError SettingError"
+    ),
+    "core.formats.output": "write_tour",
+    "core.formats.tours": "read_tour",
+    "core.graph.geometry": "Geometry",
+    "core.graph.graph": "Graph",
+    "core.problems.loading": "load",
+    "core.problems.problem": "Problem",
+    "core.running.budget": "Budget",
+    "core.running.result": "Result",
+    "core.running.run": "Run",
+    "core.running.solver": "Solver solve",
+    "experiments": "compare",
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
+
+# Hidden from type checkers, which would otherwise accept any name.
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOME_OF)
+
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version(__name__)
+        if name not in _HOME_OF:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOME_OF[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

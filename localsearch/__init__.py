@@ -1,1 +1,15 @@
-"""x"""
+"""The built-in local searches."""
+
+from formicary.core.components.base import Component
+from formicary.core.components.hooks import hookimpl
+from formicary.localsearch.or_opt import OrOpt
+from formicary.localsearch.swap import Swap
+from formicary.localsearch.three_opt import Displacement, LinKernighan, ThreeOpt
+from formicary.localsearch.two_opt import TwoOpt
+
+__all__: list[str] = []
+
+
+@hookimpl
+def formicary_components() -> list[type[Component]]:
+    return [TwoOpt, OrOpt, ThreeOpt, LinKernighan, Swap, Displacement]

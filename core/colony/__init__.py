@@ -1,1 +1,1 @@
-"""The colony: its trails, its parameters and the kernel that builds tours."""
+"""The colony: its trails, its parameters and the kernel that builds its tours."""

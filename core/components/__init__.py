@@ -1,1 +1,1 @@
-"""The kinds of component, their options, the hooks and the registry."""
+"""What components are, and how they are registered and found."""

@@ -1,1 +1,1 @@
-"""The problem as a search sees it: distances and candidate lists."""
+"""The problem as the search sees it: a closed tour over finite, non-negative distances."""

@@ -1,1 +1,1 @@
-"""How Python functions and data reach compiled code."""
+"""Turns annotated Python into machine code with numba, and keeps it in a disk cache."""

@@ -1,1 +1,1 @@
-"""Assembling a solver, running it and reporting the result."""
+"""Solvers, their runs and their results."""

@@ -1,1 +1,1 @@
-"""The tour structure and the loop that every local search runs in."""
+"""The tour structure and the driver that all compiled local searches share."""

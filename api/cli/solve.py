@@ -1,0 +1,145 @@
+"""`formicary solve`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from formicary.cli.plugging import plugin_options
+from formicary.cli.reading import load_problem, problem_options
+from formicary.core.errors import SettingError
+
+if TYPE_CHECKING:
+    from formicary.core.problems.problem import Problem
+    from formicary.core.running.result import Result
+
+_INTERRUPTED = 130
+_LISTED_CITIES = 1000
+
+
+@click.command("solve")
+@click.argument("instance")
+@click.option("--recipe", default="auto", show_default=True, help="A recipe or a solver file.")
+@click.option(
+    "--set",
+    "settings",
+    metavar="KEY=VALUE",
+    multiple=True,
+    help="Change a setting: ants, candidates, alpha, beta, rho, q0, local_search or "
+    "COMPONENT.OPTION. Repeatable.",
+)
+@click.option("--seed", type=int, help="Fixes the result, under an iteration limit.")
+@click.option("--iterations", type=int, help="Stop after this many iterations.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long.")
+@click.option("--tours", type=int, help="Stop once this many tours are built.")
+@click.option("--target", type=float, metavar="LENGTH", help="Stop at a tour this short.")
+@click.option("--stagnation", type=int, help="Stop after this many iterations without progress.")
+@click.option("--threads", type=int, default=1, show_default=True, help="Cores to use.")
+@problem_options
+@click.option("--initial-tour", metavar="FILE", help="Start from this tour.")
+@click.option("--output", metavar="FILE", help="Write the tour as .tour, .csv or .geojson.")
+@click.option("--plot", metavar="FILE", help="Draw the tour and its convergence.")
+@click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object.")
+@plugin_options
+def command(
+    instance: str,
+    recipe: str,
+    settings: tuple[str, ...],
+    initial_tour: str | None,
+    output: str | None,
+    plot: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Find a short tour of a file, a TSPLIB name or a sample such as sample:world."""
+    import json
+
+    from formicary.cli.progress import watching
+    from formicary.core.formats.output import check_output, write_tour
+    from formicary.core.formats.tours import read_tour
+    from formicary.core.running.solver import Solver
+
+    names = ("seed", "iterations", "time_limit", "tours", "target", "stagnation", "threads")
+    limits = {name: options.pop(name) for name in names}
+    solver = Solver.from_recipe(recipe).with_settings(parse_settings(settings))
+    problem = load_problem(instance, **options)
+    start = read_tour(initial_tour, problem) if initial_tour else None
+    _check_destinations(instance, output, plot)
+    if output:
+        check_output(output, problem)
+    with watching(problem.name) as observers:
+        result = solver.solve(problem, initial_tour=start, observers=observers, **limits)
+    # Printed first, so that a failed write loses nothing.
+    click.echo(json.dumps(result.to_dict()) if as_json else _summary(problem, result))
+    if output:
+        write_tour(output, problem, result.tour)
+    if plot:
+        from formicary.experiments.plots import save_summary
+
+        save_summary(problem, result, plot)
+    if result.stop_reason == "interrupted":
+        raise SystemExit(_INTERRUPTED)
+
+
+def parse_settings(pairs: tuple[str, ...]) -> dict[str, Any]:
+    """A value is read as TOML if it can be, and otherwise as text."""
+    import tomllib
+
+    settings = {}
+    for pair in pairs:
+        key, sign, text = (part.strip() for part in pair.partition("="))
+        if not (key and sign):
+            raise SettingError(f"--set takes KEY=VALUE, such as ants=25, not {pair!r}.")
+        try:
+            settings[key] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            try:
+                settings[key] = float(text)  # TOML refuses .5
+            except ValueError:
+                settings[key] = text
+    return settings
+
+
+def _check_destinations(instance: str, output: str | None, plot: str | None) -> None:
+    from pathlib import Path
+
+    from formicary.core.formats.files import check_writable
+
+    if output and Path(output).exists() and Path(output).resolve() == Path(instance).resolve():
+        raise SettingError(f"--output {output} would overwrite the problem itself.")
+    if plot:
+        suffixes = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
+        if Path(plot).suffix.lower() not in suffixes:
+            raise SettingError(f"--plot {plot} must end in one of: {', '.join(suffixes)}.")
+        check_writable(plot)
+
+
+def _summary(problem: Problem, result: Result) -> str:
+    chosen = result.settings["name"]
+    rows = {
+        "instance": f"{result.instance} ({result.cities} cities, {problem.metric})",
+        "recipe": result.recipe + ("" if chosen == result.recipe else f" (chose {chosen})"),
+        "seed": str(result.seed),
+        "length": f"{result.length:.15g}",
+    }
+    if result.gap_percent is not None:
+        rows["best known"] = f"{result.best_known:.15g} (gap {result.gap_percent:.2f}%)"
+    if result.lower_bound is not None:
+        rows["lower bound"] = f"{result.lower_bound:.10g}"
+    rows["stopped"] = (
+        f"{result.stop_reason}, after {result.iterations} iterations, "
+        f"{result.tours_built} tours and {result.seconds:.2f} s"
+    )
+    if result.labels:
+        rows["route"] = " -> ".join(map(_printable, result.labels))
+    elif result.cities <= _LISTED_CITIES:
+        rows["route"] = " ".join(_printable(str(problem.ids[city])) for city in result.tour)
+    else:
+        rows["route"] = "too long to print; use --output or --json"
+    return "\n".join(f"{name:<12}{text}" for name, text in rows.items())
+
+
+def _printable(label: str) -> str:
+    """A label cannot move the cursor or break the line."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in label)

@@ -1,0 +1,105 @@
+"""What a construction rule sees at one step of one ant."""
+
+import numpy as np
+
+from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, Singles, SingleTable
+from formicary.core.graph.walks import Walk
+from formicary.core.native.compiling import inlined
+from formicary.core.native.primitives import as_array, as_read_only
+from formicary.core.native.streams import Stream, uniform
+from formicary.core.native.structs import Struct, Variable
+
+
+class Step(Struct):
+    """An ant at a city with at least one unvisited candidate.
+
+    The arrays `candidates`, `weights`, `trails`, `heuristic` and `distances` line up.
+
+    Attributes:
+        city: Where the ant stands.
+        position: How many cities it has visited.
+        ant: Its number, from 0.
+        ants: How many the colony has.
+    """
+
+    city: Variable[int] = 0
+    position: Variable[int] = 0
+    ant: Variable[int] = 0
+    ants: int = 0
+    _table: Variable[int] = 0
+    _total: Variable[float] = 0.0
+    _stream: Stream
+    _walk: Walk
+    _options: Floats
+    _weights: Singles
+    _candidates: IntTable
+    _trails: FloatTable
+    _heuristic: SingleTable
+    _distances: FloatTable
+
+    @property
+    def candidates(self) -> Ints:
+        """The candidate next cities, nearest first, visited ones included."""
+        return as_read_only(self._candidates[self.city])  # type: ignore[no-any-return]
+
+    @property
+    def weights(self) -> Singles:
+        """In proportion to τ^α·η^β, and 0 for a visited city. The rule may overwrite them."""
+        return as_array(self._weights)
+
+    @property
+    def trails(self) -> Floats:
+        """τ."""
+        return as_read_only(self._trails[self.city])  # type: ignore[no-any-return]
+
+    @property
+    def heuristic(self) -> Singles:
+        """η, divided by the largest at this city."""
+        return as_read_only(self._heuristic[self.city])  # type: ignore[no-any-return]
+
+    @property
+    def distances(self) -> Floats:
+        return as_read_only(self._distances[self.city])  # type: ignore[no-any-return]
+
+    @property
+    def cities(self) -> int:
+        """How many cities a tour has."""
+        return len(self._candidates)
+
+    def visited(self, city: int) -> bool:
+        return bool(as_read_only(self._walk.unvisited)[city] == 0)
+
+    def random(self) -> float:
+        """A number in [0, 1) from this ant's own stream."""
+        return uniform(self._stream)
+
+    def roulette(self) -> int:
+        """A candidate, drawn in proportion to `weights`."""
+        return _spin(self, uniform(self._stream))
+
+    def strongest(self) -> int:
+        """The candidate of the largest weight; the nearest among equals."""
+        return _strongest(self)
+
+
+@inlined
+def _spin(step: Step, draw: float) -> int:
+    weights, total = step._weights, np.float32(0)
+    for slot in range(len(weights)):
+        total += weights[slot]
+    target, running, passed = np.float32(draw) * total, np.float32(0), 0
+    for slot in range(len(weights)):  # counting needs no branch that could be mispredicted
+        running += weights[slot]
+        passed += running <= target
+    if passed == len(weights):  # the target was rounded up to the total
+        return _strongest(step)
+    return int(step._candidates[step.city, passed])
+
+
+@inlined
+def _strongest(step: Step) -> int:
+    weights, best, top = step._weights, 0, step._weights[0]
+    for slot in range(1, len(weights)):
+        best = slot if weights[slot] > top else best
+        top = max(top, weights[slot])
+    return int(step._candidates[step.city, best])

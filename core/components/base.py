@@ -1,0 +1,99 @@
+"""Components: small dataclasses of validated options."""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+import inspect
+from types import TracebackType
+from typing import Any, ClassVar, Self, TypeVar, dataclass_transform
+
+from formicary.core.components.options import Option, collect_options, option
+from formicary.core.errors import FormicaryError, PluginError, SettingError, suggest
+
+__all__ = ["Component", "blame", "fresh", "option"]
+
+_C = TypeVar("_C", bound="Component")
+
+
+@dataclass_transform(kw_only_default=True, field_specifiers=(dataclasses.field,))
+class Component:
+    """Base of every plugin part. Annotated class attributes become its options.
+
+    Each run works on its own copy, so state may be kept on `self`.
+
+    Attributes:
+        name: What it is registered and asked for by. Defaults to the class name, hyphenated.
+    """
+
+    kind: ClassVar[str]
+    name: ClassVar[str]
+    _options: ClassVar[dict[str, Option]] = {}
+
+    def __init_subclass__(cls) -> None:
+        if "name" in inspect.get_annotations(cls) and "ClassVar" not in str(
+            cls.__annotations__["name"]
+        ):
+            del cls.__annotations__["name"]  # `name: str = "x"` still names the component
+        if "name" not in vars(cls):
+            words = "".join(f"-{c}" if c.isupper() else c for c in cls.__name__.strip("_"))
+            cls.name = words.lstrip("-").lower()
+        cls._options = collect_options(cls)
+
+    def __init__(self, **options: Any) -> None:
+        for key, spec in self._options.items():
+            if key not in options and spec.required:
+                raise SettingError(f"{self.name} needs the option {key!r}.")
+            setattr(self, key, options.pop(key) if key in options else copy.deepcopy(spec.default))
+        for key in options:
+            raise SettingError(f"{self.name} has no option {key!r}. {suggest(key, self._options)}")
+        self.__post_init__()
+
+    def __post_init__(self) -> None:
+        """Check options against each other here."""
+
+    def __setattr__(self, key: str, value: Any) -> None:
+        spec = self._options.get(key)
+        object.__setattr__(self, key, spec.check(value, self.name) if spec else value)
+
+    def options(self) -> dict[str, Any]:
+        """The options' values by name."""
+        return {key: getattr(self, key) for key in self._options}
+
+    def replace(self, **options: Any) -> Self:
+        """A new component with some options changed."""
+        return type(self)(**{**self.options(), **options})
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self.options() == other.options()
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+    def __repr__(self) -> str:
+        options = ", ".join(f"{key}={value!r}" for key, value in self.options().items())
+        return f"{type(self).__name__}({options})"
+
+
+def fresh(component: _C) -> _C:
+    """A copy for one run, which may keep state."""
+    return copy.deepcopy(component)
+
+
+class blame:  # noqa: N801 - used like a function, in `with`
+    """Turns whatever goes wrong inside a plugin into an error that names it."""
+
+    def __init__(self, component: Component) -> None:
+        self._component = component
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if isinstance(error, Exception) and not isinstance(error, FormicaryError):
+            raise PluginError(
+                f"The {self._component.kind} plugin {self._component.name!r} failed: "
+                f"{type(error).__name__}: {error}"
+            ) from error

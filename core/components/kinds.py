@@ -1,0 +1,196 @@
+"""The kinds of component, and what each must do. A plugin subclasses one of these."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from formicary.core.arrays import Floats, IntTable, Tour, Tours
+from formicary.core.components.base import Component, option
+
+if TYPE_CHECKING:
+    from formicary.core.colony.colony import Colony
+    from formicary.core.graph.geometry import Geometry
+    from formicary.core.graph.graph import Graph
+    from formicary.core.problems.problem import Problem
+    from formicary.core.running.budget import Budget
+    from formicary.core.running.run import Run
+    from formicary.core.search.driver import Stage
+
+
+class Builder(Protocol):
+    """Makes one colony's tours."""
+
+    def build(self, ants: int) -> tuple[Tours, Floats]:
+        """Send out the first `ants` ants. Gives their tours and lengths, after local search."""
+
+
+class Construction(Component):
+    """Decides which city an ant takes next.
+
+    Define `choose(step, ...)` under the `rule` decorator. Its further arguments name numeric
+    options; like `alpha` and `beta`, controllers can set them for each ant.
+    """
+
+    kind = "construction"
+    choose: ClassVar[Any]
+
+    alpha: float = option(1.0, low=0, help="the weight of the trail")
+    beta: float = option(2.0, low=0, help="the weight of the heuristic")
+
+    def _builder(self, colony: Colony) -> Builder:
+        from formicary.core.colony.builder import KernelBuilder
+
+        return KernelBuilder(colony)
+
+
+class Heuristic(Component):
+    """Decides η, how attractive an edge is before any trail is laid."""
+
+    kind = "heuristic"
+
+    def values(self, graph: Graph) -> ArrayLike:
+        """η for each of `graph.candidates`, in its shape: finite and not negative."""
+        raise NotImplementedError("define values(graph)")
+
+
+class Pheromone(Component):
+    """Decides how trails start and change."""
+
+    kind = "pheromone"
+
+    def start(self, colony: Colony) -> None:
+        """Set the first trails, and any state. Trails are 1 unless this changes them."""
+
+    def update(self, colony: Colony) -> None:
+        """Change the trails, after an iteration's tours are built and improved."""
+        raise NotImplementedError("define update(colony)")
+
+
+class LocalSearch(Component):
+    """Improves a tour."""
+
+    kind = "local-search"
+
+    def improve(self, tour: Tour, run: Run) -> ArrayLike | None:
+        """Return a better tour, or change `tour` and return None. A longer one is not kept."""
+        raise NotImplementedError("define improve(tour, run)")
+
+
+class CompiledSearch(LocalSearch):
+    """A built-in search, whose move runs in the shared driver."""
+
+    neighbours: int | None = option(None, low=1, help="candidates tried at a city; none for all")
+
+    def stage(self, graph: Graph) -> Stage:
+        raise NotImplementedError
+
+    def improve(self, tour: Tour, run: Run) -> Tour:
+        from formicary.core.search.improver import Improver
+
+        tours = run.graph.check_tours(np.array(tour))
+        Improver(run, [self]).improve(tours, run.graph.measure(tours))
+        return tours.reshape(-1)
+
+
+class Controller(Component):
+    """Changes a colony's parameters as it runs. Controllers act in the solver's order."""
+
+    kind = "controller"
+
+    def start(self, colony: Colony) -> None:
+        """Called once, after the policy has set the first trails."""
+
+    def before_iteration(self, colony: Colony) -> None:
+        """Called before the ants set out."""
+
+    def after_iteration(self, colony: Colony) -> None:
+        """Called after the trails are updated."""
+
+
+class Tuner(Component):
+    """Minimises a function of bounded real numbers, knowing nothing of ants."""
+
+    kind = "tuner"
+
+    def start(self, low: Floats, high: Floats, rng: np.random.Generator) -> None:
+        """Prepare to search the box from `low` to `high`."""
+        raise NotImplementedError("define start(low, high, rng)")
+
+    def step(self, objective: Callable[[Floats], float], progress: float) -> None:
+        """Do one iteration, calling `objective` at points in the box. `progress` is 0 to 1."""
+        raise NotImplementedError("define step(objective, progress)")
+
+
+class Engine(Component):
+    """Does one iteration of the search.
+
+    Attributes:
+        uses_colony: Whether it builds colonies. If not, a solver that also names a
+            construction rule, heuristic, policy or controller is refused.
+    """
+
+    kind = "engine"
+    uses_colony: ClassVar[bool] = False
+
+    def start(self, run: Run) -> None:
+        """Set up the state of one run."""
+
+    def iterate(self, run: Run) -> None:
+        """Make tours, count them with `run.count_tours`, and give the best to `run.offer`."""
+        raise NotImplementedError("define iterate(run)")
+
+
+class Crossover(Component):
+    """Makes a child from two tours."""
+
+    kind = "crossover"
+
+    def cross(self, tour: Tour, partner: Tour, run: Run) -> ArrayLike:
+        """A child of `tour` with parts of `partner`. Both are read-only."""
+        raise NotImplementedError("define cross(tour, partner, run)")
+
+    def cross_all(self, tours: Tours, partners: Tours, run: Run) -> ArrayLike:
+        """A child for each row. Override it to do a whole population at once."""
+        return np.array([self.cross(*pair, run) for pair in zip(tours, partners, strict=True)])
+
+
+class Candidates(Component):
+    """Decides which next cities are considered at each city."""
+
+    kind = "candidates"
+
+    def choose(self, geometry: Geometry) -> IntTable:
+        """A row for each city, of distinct other cities, in any order."""
+        raise NotImplementedError("define choose(geometry)")
+
+
+class Recipe(Component):
+    """A named assembly. `settings` holds the arguments of `Solver`."""
+
+    kind = "recipe"
+    settings: ClassVar[Mapping[str, Any]] = {}
+
+    def delegate(self, problem: Problem, budget: Budget) -> str | None:
+        """The name of another recipe to run on this problem, if this one only chooses."""
+        return None
+
+
+KINDS: dict[str, type[Component]] = {
+    kind.kind: kind
+    for kind in (
+        Recipe,
+        Construction,
+        Heuristic,
+        Pheromone,
+        LocalSearch,
+        Controller,
+        Tuner,
+        Engine,
+        Crossover,
+        Candidates,
+    )
+}

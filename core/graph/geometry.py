@@ -1,0 +1,185 @@
+"""Where a problem's cities lie relative to each other, before its route is considered."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, read_only
+from formicary.core.graph.space import FORMULAS, GEO, MATRIX, Space, distance, make_space
+from formicary.core.graph.space import fill_distances as _fill_distances
+from formicary.core.native.compiling import compiled
+from formicary.core.problems import metrics
+from formicary.core.problems.problem import Problem
+
+# Up to these sizes a matrix beats computing each distance: for a square root only while the
+# matrix stays in the processor's cache, for trigonometry while it is quick to fill.
+_MATRIX_CITIES = 360
+_SPHERE_MATRIX_CITIES = 1500
+# Below this, comparing all pairs takes less time than importing scipy.
+_TREE_CITIES = 3000
+_INSERTION_WIDTH = 128
+_CURVE_BITS = 20
+
+
+class Geometry:
+    """What a candidate rule chooses from.
+
+    Distances are finite and not negative: negative ones are all raised by `shift`, and a
+    forbidden edge costs `penalty`, which is more than any allowed tour.
+
+    Attributes:
+        cities: How many there are.
+        symmetric: Whether distances are the same both ways.
+        lower_bound: A rule that proves no closed tour is shorter may say so here.
+        check_time: Call it between pieces of long work; it ends the set-up when time is up.
+    """
+
+    def __init__(self, problem: Problem, check_time: Callable[[], None] = lambda: None) -> None:
+        self.cities, self.symmetric = problem.cities, problem.symmetric
+        self.check_time = check_time
+        self.shift, self.penalty = 0.0, np.inf
+        self.lower_bound: float | None = None
+        self._problem = problem
+        self._nearest = np.empty((self.cities, 0), np.int32)
+
+    @cached_property
+    def space(self) -> Space:
+        problem = self._problem
+        if problem.coordinates is None:
+            return make_space(MATRIX, self._usable_matrix(), symmetric=self.symmetric)
+        formula, points = FORMULAS[problem.formula], problem.coordinates
+        if formula >= GEO:
+            points = metrics.radians(points, problem.formula)
+        space = make_space(formula, np.ascontiguousarray(points), symmetric=True)
+        if self.cities > (_SPHERE_MATRIX_CITIES if formula >= GEO else _MATRIX_CITIES):
+            return space
+        everyone = np.tile(np.arange(self.cities, dtype=np.int32), (self.cities, 1))
+        return make_space(MATRIX, row_distances(space, everyone), symmetric=True)
+
+    def _usable_matrix(self) -> FloatTable:
+        matrix = np.ascontiguousarray(self._problem.matrix)
+        if (lowest := float(matrix.min())) < 0:
+            self.shift = -lowest
+            matrix = matrix + self.shift
+            np.fill_diagonal(matrix, 0.0)
+        if matrix.max() == np.inf:
+            allowed = np.isfinite(matrix)
+            self.penalty = 2.0 * self.cities * float(matrix.max(initial=0, where=allowed)) or 1.0
+            matrix = np.where(allowed, matrix, self.penalty)
+        return matrix
+
+    @cached_property
+    def points(self) -> FloatTable | None:
+        """A point per city, nearer for nearer cities; 3-D for a sphere. None for a matrix."""
+        coordinates, formula = self._problem.coordinates, self._problem.formula
+        if coordinates is None or formula not in metrics.SPHERICAL:
+            return coordinates
+        north, east = metrics.radians(coordinates, formula).T
+        across = np.cos(north)
+        return np.column_stack([across * np.cos(east), across * np.sin(east), np.sin(north)])
+
+    @cached_property
+    def curve(self) -> Ints:
+        """The cities along a Hilbert curve, which keeps near ones together; else in order."""
+        coordinates = self._problem.coordinates
+        if coordinates is None:
+            return np.arange(self.cities, dtype=np.int32)
+        return _hilbert_order(coordinates[:, :2])
+
+    def distances(self, lists: IntTable) -> FloatTable:
+        """The distance from each city to the cities in its row of `lists`."""
+        return row_distances(self.space, lists)
+
+    def nearest(self, count: int) -> IntTable:
+        """Each city's `count` nearest others, nearest first; all of them if there are fewer."""
+        count = min(count, self.cities - 1)
+        if count > self._nearest.shape[1]:
+            found = np.empty((self.cities, count), np.int32)
+            if self.points is not None and self.cities > _TREE_CITIES:
+                self._query_tree(self.points, found)
+            else:
+                self._compare_all(found)
+            self._nearest = found
+        return read_only(np.ascontiguousarray(self._nearest[:, :count]))
+
+    def slices(self, work_per_city: int) -> Iterator[slice]:
+        """The cities in pieces of a few milliseconds' work, with a time check before each."""
+        step = max(1, 4_000_000 // max(1, work_per_city))
+        for first in range(0, self.cities, step):
+            self.check_time()
+            yield slice(first, min(first + step, self.cities))
+
+    def _query_tree(self, points: FloatTable, found: IntTable) -> None:
+        from scipy.spatial import KDTree
+
+        self.check_time()
+        tree, count = KDTree(points, balanced_tree=False), found.shape[1]
+        norm = {"manhattan": 1.0, "maximum": np.inf}.get(self._problem.formula.split("-")[0], 2.0)
+        for piece in self.slices(50 * count):
+            cities = tree.indices[piece]  # the tree's own order is kinder to the cache
+            near = np.asarray(tree.query(points[cities], count + 1, p=norm)[1])
+            # Among repeated points a city need not come first in its own answer, or at all.
+            itself = near == cities[:, None]
+            itself[~itself.any(axis=1), -1] = True
+            found[cities] = near[~itself].reshape(-1, count)
+
+    def _compare_all(self, found: IntTable) -> None:
+        size, count = found.shape
+        if count <= _INSERTION_WIDTH:
+            for piece in self.slices(size):
+                _insert_nearest(self.space, piece.start, found[piece], np.empty(count))
+            return
+        for piece in self.slices(20 * size):
+            cities = np.arange(piece.start, piece.stop, dtype=np.int32)
+            others = (cities[:, None] + np.arange(1, size, dtype=np.int32)) % size
+            order = np.argsort(row_distances(self.space, others, cities), axis=1, kind="stable")
+            found[piece] = np.take_along_axis(others, order[:, :count], axis=1)
+
+
+def row_distances(space: Space, heads: IntTable, tails: Ints | None = None) -> FloatTable:
+    """Distances from `tails[i]`, by default city i, to the cities in row i of `heads`."""
+    tails = np.arange(len(heads), dtype=np.int32) if tails is None else tails
+    for cities in (heads, tails):
+        if cities.size and not 0 <= cities.min() <= cities.max() < space.size:
+            raise IndexError(f"cities are numbered 0 to {space.size - 1}")
+    if len(tails) != len(heads):
+        raise ValueError(f"{len(tails)} cities were given for {len(heads)} rows")
+    found = np.empty(heads.shape)
+    _fill_distances(
+        space, np.ascontiguousarray(tails, np.int32), np.ascontiguousarray(heads, np.int32), found
+    )
+    return found
+
+
+@compiled
+def _insert_nearest(space: Space, first: int, found: IntTable, gaps: Floats) -> None:
+    count = len(gaps)
+    for row in range(len(found)):
+        city = other = first + row
+        # Starting after the city spreads ties, so rows full of them do not all agree.
+        for seen in range(space.size - 1):
+            other = other + 1 if other + 1 < space.size else 0
+            gap = distance(space, city, other)
+            if seen >= count and gap >= gaps[count - 1]:
+                continue
+            place = min(seen, count - 1)
+            while place > 0 and gaps[place - 1] > gap:
+                gaps[place], found[row, place] = gaps[place - 1], found[row, place - 1]
+                place -= 1
+            gaps[place], found[row, place] = gap, other
+
+
+def _hilbert_order(points: FloatTable) -> Ints:
+    corner = points.min(axis=0)
+    extent = float((points - corner).max()) or 1.0
+    last = 2**_CURVE_BITS - 1
+    x, y = np.ascontiguousarray(((points - corner) / extent * last).T, dtype=np.int32)
+    along = np.zeros(len(points), np.int64)
+    for bit in reversed(range(_CURVE_BITS)):
+        right, upper = (x >> bit) & 1, (y >> bit) & 1
+        along = 4 * along + ((3 * right) ^ upper)
+        # In the lower quadrants the curve runs transposed, and in the right one also backwards.
+        backwards, swap = (right & ~upper) * last, (x ^ y) * (1 - upper)
+        x, y = x ^ swap ^ backwards, y ^ swap ^ backwards
+    return np.argsort(along, kind="stable").astype(np.int32)

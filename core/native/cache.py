@@ -1,0 +1,103 @@
+"""Machine code on disk. Loading it needs only llvmlite, which starts far sooner than numba.
+
+A file is named by the digest of its code and toolchain, so it is never stale or overwritten.
+"""
+
+import contextlib
+import functools
+import hashlib
+import importlib.metadata
+import json
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding as llvm
+import platformdirs
+
+# The engines own the loaded code.
+_engines: list[Any] = []
+
+
+def _folders() -> list[Path]:
+    chosen = os.environ.get("FORMICARY_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
+    usual = [platformdirs.user_cache_path("formicary"), Path(__file__).parent / "__pycache__"]
+    return [folder / "compiled" for folder in ([Path(chosen)] if chosen else usual)]
+
+
+def _target_machine() -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target = llvm.Target.from_default_triple()
+    return target.create_target_machine(
+        cpu=llvm.get_host_cpu_name(),
+        features=llvm.get_host_cpu_features().flatten(),
+        opt=3,
+        reloc="static" if target.name.startswith("x86") else "default",
+        codemodel="jitdefault",
+        jit=True,
+    )
+
+
+@functools.cache
+def toolchain() -> str:
+    """Everything but the code itself that decides what machine code comes out."""
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return repr(
+        (
+            sys.version,
+            importlib.metadata.version("numba"),
+            llvm.get_process_triple(),
+            llvm.get_host_cpu_name(),
+            llvm.get_host_cpu_features().flatten(),
+            os.environ.get("NUMBA_BOUNDSCHECK"),
+            hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest(),
+        )
+    )
+
+
+def save(key: str, assembly: str, symbol: str) -> None:
+    """Keep the code of an LLVM module, if it can run in another process and there is room."""
+    module = llvm.parse_assembly(assembly)
+    imports = [f.name for f in module.functions if f.is_declaration]
+    if any(name.startswith(("Py", "_Py")) for name in imports) or ".numba.unresolved" in assembly:
+        return
+    code = _target_machine().emit_object(module)
+    header = {
+        "symbol": symbol,
+        "needs_numba": any(name.startswith(("NRT_", "numba_")) for name in imports),
+        "sha256": hashlib.sha256(code).hexdigest(),
+    }
+    for folder in _folders():
+        with contextlib.suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.NamedTemporaryFile(dir=folder, delete=False) as draft:
+                draft.write(json.dumps(header).encode() + b"\n" + code)
+            os.replace(draft.name, folder / key)
+            return
+
+
+def load(key: str) -> int | None:
+    """The address of the function saved under `key`. A damaged file counts as missing."""
+    for folder in _folders():
+        with contextlib.suppress(OSError, ValueError, KeyError):
+            line, _, code = (folder / key).read_bytes().partition(b"\n")
+            header = json.loads(line)
+            if header["sha256"] == hashlib.sha256(code).hexdigest():
+                return _link(code, header["symbol"], header["needs_numba"])
+    return None
+
+
+def _link(code: bytes, symbol: str, needs_numba: bool) -> int:
+    if needs_numba:
+        from numba.core.registry import cpu_target
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(cpu_target.target_context)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    _engines.append(engine)
+    return int(engine.get_function_address(symbol))

@@ -1,0 +1,148 @@
+"""The `compiled` decorator: numba compiles a function on first use, typed by its annotations."""
+
+import ctypes
+import functools
+import sys
+import threading
+import time
+import typing
+from collections.abc import Callable
+from typing import Any, Generic, ParamSpec, TypeVar
+
+from formicary.core.native.fingerprint import fingerprint
+from formicary.core.native.structs import Shape, shape_of
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+_ANNOUNCEMENT = "Compiling for this machine. This takes some seconds, and is done only once."
+_C_TYPES = {"float": ctypes.c_double, "bool": ctypes.c_bool}
+
+
+class _Compiler:
+    """Counts the time spent compiling, which no run is charged for."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self._announced = False
+        # One value, so that another thread never sees half an update.
+        self._spent_and_since: tuple[float, float | None] = (0.0, None)
+
+    @property
+    def busy(self) -> bool:
+        return self._spent_and_since[1] is not None
+
+    def clock(self) -> float:
+        """Seconds on a clock that stands still during compilation."""
+        spent, since = self._spent_and_since
+        return (time.perf_counter() if since is None else since) - spent
+
+    def off_the_clock(self, work: Callable[[], _R]) -> _R:
+        spent, since = self._spent_and_since[0], time.perf_counter()
+        self._spent_and_since = (spent, since)
+        try:
+            if not self._announced:
+                self._announced = True
+                print(_ANNOUNCEMENT, file=sys.stderr, flush=True)
+            return work()
+        finally:
+            self._spent_and_since = (spent + time.perf_counter() - since, None)
+
+
+compiler = _Compiler()
+
+
+class Compiled(Generic[_P, _R]):
+    """Callable from Python, where it releases the GIL, and from other compiled functions."""
+
+    def __init__(self, function: Callable[_P, _R], **options: Any) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func = function
+        self.targetoptions = {"_nrt": False, **options}
+
+    @functools.cached_property
+    def _shapes(self) -> tuple[list[Shape], Shape]:
+        hints = typing.get_type_hints(self.py_func, include_extras=True)
+        result = shape_of(hints.pop("return"))
+        return [shape_of(hint) for hint in hints.values()], result
+
+    @property
+    def structs(self) -> list[object]:
+        """What the signature adds to the fingerprint."""
+        return [repr(self._shapes), *(shape.struct for shape in self._shapes[0])]
+
+    @functools.cached_property
+    def _dispatcher(self) -> Any:
+        from numba.core.registry import CPUDispatcher
+
+        from formicary.core.native.lowering import numba_type
+
+        options = {"nopython": True, "error_model": "numpy", **self.targetoptions}
+        options.update(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+        dispatcher = CPUDispatcher(self.py_func, locals={}, targetoptions=options)
+        arguments, result = self._shapes
+        dispatcher.compile(numba_type(result)(*map(numba_type, arguments)))
+        dispatcher.disable_compile()
+        return dispatcher
+
+    @property
+    def _numba_type_(self) -> Any:
+        """How numba sees this object when another compiled function names it."""
+        return self._dispatcher._numba_type_
+
+    @functools.cached_property
+    def address(self) -> int:
+        """Where the machine code starts, in numba's calling convention."""
+        from formicary.core.native import cache
+
+        with compiler.lock:
+            key = f"{self.py_func.__name__}-{fingerprint(cache.toolchain(), self)[:32]}"
+            return cache.load(key) or compiler.off_the_clock(lambda: self._compile(key))
+
+    def _compile(self, key: str) -> int:
+        from formicary.core.native import cache
+
+        (built,) = self._dispatcher.overloads.values()
+        symbol = built.fndesc.llvm_func_name
+        if not built.library.has_dynamic_globals:
+            cache.save(key, built.library.get_llvm_str(), symbol)
+        return int(built.library.get_pointer_to_function(symbol))
+
+    @functools.cached_property
+    def _entry(self) -> Any:
+        words = [
+            _C_TYPES.get(shape.form, ctypes.c_int64)
+            for shape in self._shapes[0]
+            for _ in range(1 + shape.ndim)
+        ]
+        return ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *words)(
+            self.address
+        )
+
+    def __call__(self, *arguments: _P.args, **keywords: _P.kwargs) -> _R:
+        shapes, result = self._shapes
+        words: list[Any] = []
+        for shape, argument in zip(shapes, arguments, strict=True):
+            words += shape.words(argument)
+        value, error = _C_TYPES.get(result.form, ctypes.c_int64)(), ctypes.c_void_p()
+        # numba answers 0 with a value and -2 with None.
+        if self._entry(ctypes.byref(value), ctypes.byref(error), *words) not in (0, -2):
+            raise RuntimeError(f"compiled function {self.py_func.__name__} raised an error")
+        return typing.cast(_R, None if result.form == "none" else value.value)
+
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__
+
+
+def compiled(function: Callable[_P, _R]) -> Compiled[_P, _R]:
+    return Compiled(function)
+
+
+def inlined(function: Callable[_P, _R]) -> Compiled[_P, _R]:
+    """For small helpers in hot loops."""
+    return Compiled(function, forceinline=True)
+
+
+def vectorised(function: Callable[_P, _R]) -> Compiled[_P, _R]:
+    """Lets sums be reordered and assumes finite numbers. Never for lengths or gains."""
+    return Compiled(function, forceinline=True, fastmath=True)

@@ -1,0 +1,1 @@
+"""Construction rules and heuristics."""

@@ -1,0 +1,1 @@
+"""Engines: what one iteration of a search does."""

@@ -1,0 +1,17 @@
+"""The plain ant colony."""
+
+from formicary.core.components.kinds import Engine
+from formicary.core.running.run import Run
+
+
+class SingleColony(Engine):
+    """One colony: its ants build tours, local search improves them, and the trails change."""
+
+    name = "colony"
+    uses_colony = True
+
+    def start(self, run: Run) -> None:
+        self._colony = run.new_colony()
+
+    def iterate(self, run: Run) -> None:
+        self._colony.iterate()

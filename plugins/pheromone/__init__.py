@@ -1,0 +1,1 @@
+"""Pheromone policies."""

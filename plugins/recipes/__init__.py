@@ -1,0 +1,1 @@
+"""Recipes: named assemblies of components."""
