@@ -158,7 +158,9 @@ def _is_matrix(matrix: Matrix) -> bool:
             return True
     elif not (empty_diagonal or level):
         return False
-    elif empty_diagonal and sum(_is_zero(cell) for row in rows for cell in row) <= cities:
+    elif any("inf" in cell.lower() for row in rows for cell in row):
+        return True
+    elif empty_diagonal and _looks_like_distances(rows):
         if cities == 2:
             warn(f"{body.source} is read as a matrix. For two points, add --layout coordinates.")
         return True
@@ -166,6 +168,12 @@ def _is_matrix(matrix: Matrix) -> bool:
         f"{body.source} is ambiguous: {cities} rows of {cities} numbers could be points or "
         "distances. Add --layout coordinates or --layout matrix."
     )
+
+
+def _looks_like_distances(rows: list[list[str]]) -> bool:
+    """Points often lie on an axis; distances are seldom zero unless they are so both ways."""
+    mirrored = rows == [list(column) for column in zip(*rows, strict=False)]
+    return mirrored or sum(_is_zero(cell) for row in rows for cell in row) <= len(rows)
 
 
 def _column_order(matrix: Matrix) -> list[int]:

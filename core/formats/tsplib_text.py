@@ -39,6 +39,8 @@ _SECTIONS = (
 )
 _KEYWORDS = "|".join(key.replace("_", "[ _-]") for key in (*_FIELDS, *_TEXTS, *_SECTIONS, "EOF"))
 _KEYWORD = re.compile(rf"({_KEYWORDS})(?![\w-])\s*[:=]?(.*)", re.IGNORECASE)
+_PROSE = re.compile(r"(?:TYPE|DIMENSION)(?: +[a-z]+\b){3}", re.IGNORECASE)
+"""A comment's second line that happens to begin with a keyword."""
 _OTHER_SECTION = re.compile(r"(\w+_SECTION|FIXED_EDGES?)\s*:?", re.IGNORECASE)
 _OTHER_FIELD = re.compile(r"[^\W\d][\w -]*[:=]")
 _WORDY_LINE = re.compile(r"^[^\S\n]*+([^\W\d].*)", re.MULTILINE)
@@ -46,7 +48,7 @@ _REMARK = re.compile(r"^[^\S\n]*+(?:#|%|//).*", re.MULTILINE)
 _SIGNATURE = re.compile(
     r"^[^\S\n]*+(?:(?:NODE[ _-]COORD|EDGE[ _-]WEIGHT|TOUR)[ _-]SECTION[^\S\n]*+(?![,;\w])"
     r"|EDGE[ _-]WEIGHT[ _-](?:TYPE|FORMAT)[ \t:=]|TYPE[ \t:=]+(?:A?TSP|TOUR)\b"
-    r"|DIMENSION[ \t]*+[:=])",
+    r"|DIMENSION[ \t]*+[:=\d])",
     re.MULTILINE | re.IGNORECASE,
 )
 _BLOCK = 2**16
@@ -81,7 +83,8 @@ class Section:
         """Every number, in order."""
         limits.require_memory(10 * len(self.text), f"{self.keyword} of {self.source}")
         try:
-            if "_" not in self.text and self.decimal != ",":
+            # Python would read 1_0 as a number, and tsplib95 would drop a leading colon.
+            if "_" not in self.text and ":" not in self.text and self.decimal != ",":
                 return self._plain_numbers()
         except ValueError:
             pass
@@ -134,7 +137,7 @@ def parse(text: str, source: str, decimal: str | None = None) -> Document:
     ended = False
     for keyword, value, line, body in _entries(text, source):
         where = f"{source}, line {line}"
-        if ended and keyword != "EOF":
+        if ended and keyword in (*_FIELDS, *_SECTIONS):
             raise InputError(f"{where}: {keyword} follows EOF. Keep one problem a file.")
         if keyword in _SECTIONS:
             if keyword in sections:
@@ -171,7 +174,8 @@ def _entries(text: str, source: str) -> Iterator[tuple[str, str, int, str]]:
     """Each keyword, the rest of its line, its line number, and the text up to the next."""
     keyword, value, line, start = "", "", 1, 0
     for found in _WORDY_LINE.finditer(text):
-        known = _KEYWORD.match(found[1])
+        words = "EOF" if found[1].strip().upper() == "END" else found[1]
+        known = None if _PROSE.match(words) else _KEYWORD.match(words)
         if known is None and _OTHER_SECTION.fullmatch(found[1].strip()):
             number = text.count("\n", 0, found.start()) + 1
             choices = suggest(found[1], (section.lower() for section in _SECTIONS[:4]))

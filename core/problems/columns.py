@@ -7,23 +7,15 @@ from typing import NamedTuple
 
 from formicary.core.errors import InputError
 
-_AXES = {
-    "x": {"x", "easting", "east", "xcoord", "xcoordinate", "xpos", "coordx", "posx"},
-    "y": {"y", "northing", "north", "ycoord", "ycoordinate", "ypos", "coordy", "posy"},
-    "z": {"z", "zcoord", "zcoordinate", "zpos", "coordz", "posz"},
-    "latitude": {
-        "lat",
-        "latitude",
-        "latitud",
-        "latitudine",
-        "breitengrad",
-        "纬度",
-        "緯度",
-        "широта",
-    },
-    "longitude": {"lon", "lng", "long", "longitude", "longitud", "longitudine"}
-    | {"langengrad", "laengengrad", "经度", "経度", "долгота"},
+_SPELLINGS = {
+    "x": "x easting east xcoord xcoordinate xpos coordx posx",
+    "y": "y northing north ycoord ycoordinate ypos coordy posy",
+    "z": "z zcoord zcoordinate zpos coordz posz",
+    "latitude": "lat latitude latitud latitudine breite breitengrad 纬度 緯度 широта",
+    "longitude": "lon lng long longitude longitud longitudine lange laenge langengrad laengengrad "
+    "经度 経度 долгота",
 }
+_AXES = {axis: set(names.split()) for axis, names in _SPELLINGS.items()}
 _FILLERS = {"coord", "coords", "coordinate", "pos", "position", "m", "mm", "km", "deg", "degrees"}
 _LABELS = ("name", "label", "city", "place", "town", "stop", "location", "site", "address")
 _IDS = ("id", "node", "index", "idx", "no", "nr", "number", "unnamed 0", "")

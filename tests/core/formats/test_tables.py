@@ -181,6 +181,7 @@ def test_small_squares(read):
         [INF, 0, INF],
         [3, 4, 0],
     ]
+    assert read("0,0,5\n0,0,5\n5,5,0").length([0, 1, 2]) == 10
     assert read("0 0\n3 4").length([0, 1]) == 10
     assert read("1 0 0\n2 3 0\n3 3 4").length([0, 1, 2]) == 12
     assert read("x,y\n0,5\n5,0").matrix is None
