@@ -3,6 +3,6 @@
 from formicary.experiments import plots
 from formicary.experiments.comparison import Comparison
 from formicary.experiments.running.comparing import compare
-from formicary.experiments.storage.records import Failure, Run
+from formicary.experiments.storage.records import Failure, StoredRun
 
-__all__ = ["Comparison", "Failure", "Run", "compare", "plots"]
+__all__ = ["Comparison", "Failure", "StoredRun", "compare", "plots"]

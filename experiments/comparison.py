@@ -17,14 +17,14 @@ from formicary.experiments.reports import output, tables
 from formicary.experiments.reports.document import Block, Document
 from formicary.experiments.reports.pictures import Artist, pictures
 from formicary.experiments.reports.plain import spreadsheet
-from formicary.experiments.storage.records import Failure, Run
+from formicary.experiments.storage.records import Failure, StoredRun
 from formicary.experiments.storage.store import Design, Store
 from formicary.experiments.text import counted
 
 JSON_FORMAT = 1
 _TITLE = "Formicary comparison"
 _RUN_FIGURES = ("seed", "length", "gap_percent", "iterations", "tours_built", "seconds")
-_Outcome = TypeVar("_Outcome", Run, Failure)
+_Outcome = TypeVar("_Outcome", StoredRun, Failure)
 
 
 class Comparison:
@@ -37,7 +37,9 @@ class Comparison:
         seed: The base seed.
     """
 
-    def __init__(self, design: Design, runs: Iterable[Run], failures: Iterable[Failure]) -> None:
+    def __init__(
+        self, design: Design, runs: Iterable[StoredRun], failures: Iterable[Failure]
+    ) -> None:
         self._design = design
         self.seed = design.seed
         self.recipes = tuple(recipe.name for recipe in design.recipes)
@@ -52,7 +54,7 @@ class Comparison:
             runs, failures = store.runs(), store.failures()
             return cls(store.design(), runs, failures)
 
-    def select(self, *, recipe: str | None = None, instance: str | None = None) -> list[Run]:
+    def select(self, *, recipe: str | None = None, instance: str | None = None) -> list[StoredRun]:
         """The runs of one recipe, on one instance, or both."""
         for kind, name, names in (
             ("recipe", recipe, self.recipes),
@@ -88,7 +90,7 @@ class Comparison:
                     "metric": instance.metric,
                     "best_known": instance.best_known,
                     "fingerprint": instance.fingerprint,
-                    "budget": asdict(instance.budget),
+                    "budget": instance.budget.given(),
                 }
                 for instance in self._design.instances
             },
@@ -121,7 +123,7 @@ class Comparison:
         folder: str | os.PathLike[str],
         *,
         plot_instances: Sequence[str] | None = None,
-        figure_format: str = "pdf",
+        figure_format: str = "svg",
     ) -> Path:
         """Writes the report in every format, and its plots under `figures`. Returns the page.
 

@@ -1,5 +1,7 @@
 """How names and numbers are written in tables and plots."""
 
+from formicary.core.running.budget import Budget
+
 
 def printable(text: str) -> str:
     """The text on one line, with control characters spelt out so that they do nothing."""
@@ -18,3 +20,12 @@ def length_text(length: float) -> str:
 def counted(count: int, noun: str) -> str:
     """As in "1 run" and "1,200 runs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def budget_text(budget: Budget) -> str:
+    limits = [
+        counted(budget.iterations, "iteration") if budget.iterations else "",
+        counted(budget.tours, "tour") if budget.tours else "",
+        f"{budget.time_limit:.15g} s" if budget.time_limit else "",
+    ]
+    return " or ".join(filter(None, limits)) or "each recipe's own"

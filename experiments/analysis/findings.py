@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 from formicary.experiments.analysis import significance
 from formicary.experiments.analysis.summary import (
-    TIE_DECIMALS,
     ScoreTable,
     Summary,
     grouped,
     percent_above,
     score_table,
     summarise,
+    without_noise,
 )
-from formicary.experiments.storage.records import Run
+from formicary.experiments.storage.records import StoredRun
 from formicary.experiments.text import counted
 
 _FEW_FOR_CHI_SQUARE = 10
@@ -62,7 +63,7 @@ class Findings:
     notes: list[str]
 
 
-def analyse(runs: Sequence[Run], recipes: Sequence[str]) -> Findings:
+def analyse(runs: Sequence[StoredRun], recipes: Sequence[str]) -> Findings:
     """Summaries, ranks and tests. A test that the data cannot carry gives a note instead."""
     summaries = summarise(runs)
     table = score_table(summaries, recipes)
@@ -139,13 +140,15 @@ def _signed_rank_tests(table: ScoreTable, notes: list[str]) -> list[PairTest]:
     return _corrected(None, tested)
 
 
-def _rank_sum_tests(runs: Sequence[Run], recipes: list[str], notes: list[str]) -> list[PairTest]:
+def _rank_sum_tests(
+    runs: Sequence[StoredRun], recipes: list[str], notes: list[str]
+) -> list[PairTest]:
     groups, least = grouped(runs), significance.LEAST_RANK_SUM_RUNS
     shortest: dict[str, float] = {}
     for run in runs:
         shortest[run.instance] = min(run.length, shortest.get(run.instance, run.length))
     samples = {
-        key: percent_above([run.length for run in group], shortest[key[0]]).round(TIE_DECIMALS)
+        key: without_noise(percent_above([run.length for run in group], shortest[key[0]]))
         for key, group in groups.items()
         if len(group) >= least
     }
@@ -159,6 +162,13 @@ def _rank_sum_tests(runs: Sequence[Run], recipes: list[str], notes: list[str]) -
         for instance in shortest
         for first, second in combinations([r for r in recipes if (instance, r) in samples], 2)
     ]
+    most = max(map(len, samples.values()), default=0)
+    family_size = math.comb(len(recipes), 2)
+    if cases and 2 * family_size / math.comb(2 * most, most) > significance.LEVEL:
+        notes.append(
+            f"Too little data for the {family_size} tests on each instance: after Holm's "
+            f"correction, {most} runs can hardly reach {significance.LEVEL}."
+        )
     pairs = [(samples[at, first], samples[at, second]) for at, first, second in cases]
     families: dict[str, list[tuple[str, str, float, float, bool]]] = {}
     results = significance.rank_sums(pairs) if pairs else []

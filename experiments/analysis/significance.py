@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from formicary.experiments.analysis.summary import TIE_DECIMALS
+from formicary.experiments.analysis.summary import without_noise
 
 LEVEL = 0.05
 
@@ -22,7 +22,7 @@ Sample = NDArray[np.float64]
 
 def average_ranks(scores: ArrayLike) -> NDArray[np.float64]:
     """Each column's mean rank within its rows. Tied scores share the mean of their ranks."""
-    table = np.round(scores, TIE_DECIMALS)
+    table = without_noise(scores)
     lower = (table[:, None, :] < table[:, :, None]).sum(axis=2)
     equal = (table[:, None, :] == table[:, :, None]).sum(axis=2)
     return np.asarray((lower + (equal + 1) / 2).mean(axis=0))
@@ -32,7 +32,7 @@ def friedman(scores: ArrayLike) -> tuple[float, float]:
     """Friedman's χ², corrected for ties, and its p-value. Rows are blocks."""
     from scipy import stats
 
-    table = np.round(scores, TIE_DECIMALS)
+    table = without_noise(scores)
     if not np.ptp(table, axis=1).any():
         return 0.0, 1.0
     found = stats.friedmanchisquare(*table.T)
@@ -43,7 +43,7 @@ def signed_rank(differences: ArrayLike) -> tuple[float, float]:
     """Wilcoxon's smaller rank sum and its two-sided p-value. Differences of zero are dropped."""
     from scipy import stats
 
-    values = np.round(differences, TIE_DECIMALS)
+    values = without_noise(differences)
     if not values.any():
         return 0.0, 1.0
     if len(values) > _MOST_ENUMERATED_PAIRS:
@@ -63,7 +63,7 @@ def leans_negative(differences: ArrayLike) -> bool:
     """Whether the negative differences hold the larger sum of ranks."""
     from scipy import stats
 
-    values = np.round(differences, TIE_DECIMALS)
+    values = without_noise(differences)
     values = values[values != 0]
     return bool(np.sign(values) @ stats.rankdata(np.abs(values)) < 0)
 

@@ -5,15 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from formicary.experiments.storage.records import Run
+from formicary.experiments.storage.records import StoredRun
 
-# Scores that agree to this many decimals of a per cent are tied: the rest is rounding error.
-TIE_DECIMALS = 9
+_TIE_DECIMALS = 9
 
 
 @dataclass(frozen=True)
@@ -49,19 +47,25 @@ class ScoreTable:
     scores: NDArray[np.float64]
 
 
-def percent_above(lengths: ArrayLike, reference: float) -> NDArray[Any]:
-    return 100 * (np.asarray(lengths, dtype=float) - reference) / (abs(reference) or 1.0)
+def percent_above(lengths: ArrayLike, reference: float) -> NDArray[np.float64]:
+    above: NDArray[np.float64] = np.asarray(lengths, dtype=np.float64) - reference
+    return 100 * above / (abs(reference) or 1.0)
 
 
-def grouped(runs: Iterable[Run]) -> dict[tuple[str, str], list[Run]]:
+def without_noise(scores: ArrayLike) -> NDArray[np.float64]:
+    """Scores rounded so that those which differ only by rounding error are tied."""
+    return np.asarray(scores, dtype=np.float64).round(_TIE_DECIMALS)
+
+
+def grouped(runs: Iterable[StoredRun]) -> dict[tuple[str, str], list[StoredRun]]:
     """The runs by instance and recipe."""
-    groups: dict[tuple[str, str], list[Run]] = {}
+    groups: dict[tuple[str, str], list[StoredRun]] = {}
     for run in runs:
         groups.setdefault((run.instance, run.recipe), []).append(run)
     return groups
 
 
-def summarise(runs: Iterable[Run]) -> list[Summary]:
+def summarise(runs: Iterable[StoredRun]) -> list[Summary]:
     return [_summary(group) for group in grouped(runs).values()]
 
 
@@ -81,7 +85,7 @@ def score_table(summaries: Sequence[Summary], order: Sequence[str]) -> ScoreTabl
     return ScoreTable(list(rows), recipes, scores)
 
 
-def _summary(runs: Sequence[Run]) -> Summary:
+def _summary(runs: Sequence[StoredRun]) -> Summary:
     count, known = len(runs), runs[0].best_known
     lengths = [run.length for run in runs]
     best, worst = min(lengths), max(lengths)

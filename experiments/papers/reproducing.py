@@ -12,13 +12,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from formicary.core.errors import SettingError, suggest
+from formicary.core.running.budget import Budget
 from formicary.experiments.comparison import Comparison
 from formicary.experiments.papers.figures import Outcome
 from formicary.experiments.papers.protocols import Experiment, Paper
 from formicary.experiments.papers.reproduction import EQUAL_TOURS, Reproduction
 from formicary.experiments.running.plan import make_plan
 from formicary.experiments.running.session import Session
-from formicary.experiments.storage.records import Budget, Run
+from formicary.experiments.storage.records import StoredRun
 
 if TYPE_CHECKING:
     from formicary.core.problems.problem import Problem
@@ -86,7 +87,7 @@ class _Runner:
 
     def baselines(
         self, outcome: Outcome, problems: Mapping[str, Problem]
-    ) -> tuple[dict[str, list[Run]], Comparison | None]:
+    ) -> tuple[dict[str, list[StoredRun]], Comparison | None]:
         """Each baseline's runs at the hybrid's tours, and the comparison that had to be added."""
         hybrid = outcome.comparison.select(recipe=self.paper.name)
         first = {run.instance: run for run in reversed(hybrid)}

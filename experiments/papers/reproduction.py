@@ -20,7 +20,7 @@ from formicary.experiments.reports.document import Block, Document, Heading, Pic
 from formicary.experiments.reports.pictures import Artist, inside
 from formicary.experiments.reports.plain import spreadsheet
 from formicary.experiments.reports.tables import failures
-from formicary.experiments.storage.records import Failure, Run
+from formicary.experiments.storage.records import Failure, StoredRun
 
 EQUAL_TOURS = "equal-tours"
 _CSV_COLUMNS = ("experiment", "instance", "method", "statistic", "ours", "published", "impossible")
@@ -32,7 +32,7 @@ class Reproduction:
 
     paper: Paper
     outcomes: Sequence[Outcome]
-    rivals: Mapping[str, Sequence[Run]]
+    rivals: Mapping[str, Sequence[StoredRun]]
     extra: Comparison | None
     quick: bool
 
@@ -78,9 +78,9 @@ class Reproduction:
             return spreadsheet(_CSV_COLUMNS, self._figures())
         return output.WRITERS[format](self._document(Artist() if format == "html" else None))
 
-    def save_report(self, folder: str | os.PathLike[str], figure_format: str = "pdf") -> Path:
+    def save_report(self, folder: str | os.PathLike[str]) -> Path:
         texts = {"report.json": self.report("json"), "figures.csv": self.report("csv")}
-        return output.save(folder, self._document(Artist(figure_format)), texts, figure_format)
+        return output.save(folder, self._document(Artist()), texts, "svg")
 
     def _comparisons(self) -> dict[str, Comparison]:
         found = {each.experiment.name: each.comparison for each in self.outcomes}

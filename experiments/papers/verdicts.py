@@ -11,7 +11,7 @@ from formicary.experiments.analysis.summary import percent_above
 from formicary.experiments.papers.figures import Average, Outcome
 from formicary.experiments.papers.protocols import Claim
 from formicary.experiments.reports.document import probability
-from formicary.experiments.storage.records import Run
+from formicary.experiments.storage.records import StoredRun
 from formicary.experiments.text import counted
 
 BETTER, WORSE, UNDECIDED, TOO_FEW = "better", "worse", "no clear difference", "too little data"
@@ -48,14 +48,14 @@ class Verdict:
     evidence: str
 
 
-def duels(ours: Sequence[Run], rivals: Mapping[str, Sequence[Run]]) -> list[Duel]:
+def duels(ours: Sequence[StoredRun], rivals: Mapping[str, Sequence[StoredRun]]) -> list[Duel]:
     """Wilcoxon's signed-rank test against each rival, with Holm's correction over them."""
     references: dict[str, float] = {}
     for run in (*ours, *(run for runs in rivals.values() for run in runs)):
         shortest = min(run.length, references.get(run.instance, run.length))
         references[run.instance] = shortest if run.best_known is None else run.best_known
 
-    def excess(run: Run) -> float:
+    def excess(run: StoredRun) -> float:
         return float(percent_above(run.length, references[run.instance]))
 
     own = {(run.instance, run.number): run for run in ours}

@@ -15,14 +15,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from formicary.core.running.result import Result, Series
-    from formicary.experiments.storage.records import Run
+    from formicary.experiments.storage.records import StoredRun
 
 DIAGNOSTICS = ("length_spread", "branching_factor")
 _SYMBOLS = {"alpha": "α", "beta": "β", "rho": "ρ"}
 
 
 def parameters(
-    result: Result | Run, names: Sequence[str] | None = None, *, ax: Axes | None = None
+    result: Result | StoredRun, names: Sequence[str] | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Parameters by iteration. Where each ant has its own: their mean, in a band from end to end.
 
@@ -46,7 +46,7 @@ def parameters(
 
 
 def parameter_hull(
-    result: Result | Run, iterations: Sequence[int] | None = None, *, ax: Axes | None = None
+    result: Result | StoredRun, iterations: Sequence[int] | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Each ant's α against its β, inside their convex hull, at a few `iterations`.
 
@@ -65,7 +65,7 @@ def parameter_hull(
 
 
 def parameter_histogram(
-    result: Result | Run,
+    result: Result | StoredRun,
     name: str = "alpha",
     iterations: Sequence[int] | None = None,
     *,
@@ -87,17 +87,17 @@ def parameter_histogram(
     return ax
 
 
-def branching_factor(result: Result | Run, *, ax: Axes | None = None) -> Axes:
+def branching_factor(result: Result | StoredRun, *, ax: Axes | None = None) -> Axes:
     """The λ-branching factor by iteration, of a colony run with `diagnostics=True`."""
     return _diagnostic(result, "branching_factor", "λ-branching factor", ax)
 
 
-def length_spread(result: Result | Run, *, ax: Axes | None = None) -> Axes:
+def length_spread(result: Result | StoredRun, *, ax: Axes | None = None) -> Axes:
     """The standard deviation of each iteration's lengths, of a run with `diagnostics=True`."""
     return _diagnostic(result, "length_spread", "deviation of the lengths", ax)
 
 
-def _diagnostic(result: Result | Run, name: str, label: str, ax: Axes | None) -> Axes:
+def _diagnostic(result: Result | StoredRun, name: str, label: str, ax: Axes | None) -> Axes:
     series = _series(result, name)
     ax = canvas.axes(ax)
     ax.plot(series.iterations, series.values, color=canvas.colour(0), linewidth=1)
@@ -106,7 +106,7 @@ def _diagnostic(result: Result | Run, name: str, label: str, ax: Axes | None) ->
     return ax
 
 
-def _series(result: Result | Run, name: str) -> Series:
+def _series(result: Result | StoredRun, name: str) -> Series:
     if name in result.records and len(result.records[name].iterations):
         return result.records[name]
     needs = "diagnostics=True" if name in DIAGNOSTICS else "a controller that sets it"
@@ -149,5 +149,5 @@ def _symbol(name: str) -> str:
     return _SYMBOLS.get(name, canvas.literal(name))
 
 
-def _title(result: Result | Run) -> str:
+def _title(result: Result | StoredRun) -> str:
     return canvas.literal(f"{result.recipe} on {result.instance}")

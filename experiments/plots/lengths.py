@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from formicary.core.running.result import Result
-    from formicary.experiments.storage.records import Run
+    from formicary.experiments.storage.records import StoredRun
 
-Finished: TypeAlias = "Result | Run"
+Finished: TypeAlias = "Result | StoredRun"
 
 # For each x axis: the column of a history, the run's own total, and the label.
 _AXES = {
@@ -28,6 +28,7 @@ _AXES = {
     "iterations": ("iteration", "iterations", "iterations"),
 }
 _GRID_POINTS = 200
+_PERCENT_TICKS = (0, 1, 2, 5, 10, 20, 50, 100, 300, 1000, 3000, 10_000)
 
 
 def convergence(
@@ -53,19 +54,23 @@ def convergence(
 
 def boxes(runs: Iterable[Finished], *, ax: Axes | None = None) -> Axes:
     """A box plot for each recipe of its final lengths on one instance. A diamond is the mean."""
+    import matplotlib
+
     listed = _on_one_instance(runs)
     groups = _by_recipe(listed)
+    recent = matplotlib.__version_info__ >= (3, 10)
+    lying: dict[str, Any] = {"orientation": "horizontal"} if recent else {"vert": False}
     ax = canvas.axes(ax)
     drawn = ax.boxplot(
         [[run.length for run in group] for group in groups.values()],
         tick_labels=[canvas.literal(recipe) for recipe in groups],
-        orientation="horizontal",
         widths=0.6,
         patch_artist=True,
         showmeans=True,
         medianprops={"color": "black"},
         meanprops={"marker": "D", "markersize": 4, "mfc": "white", "mec": "black"},
         flierprops={"markersize": 3},
+        **lying,
     )
     for index, box in enumerate(drawn["boxes"]):
         box.set(facecolor=(canvas.colour(index), 0.55))
@@ -113,6 +118,7 @@ def _draw_one(run: Finished, against: str, ax: Axes) -> None:
     if run.best_known is not None:
         ax.axhline(run.best_known, color=canvas.GREY, linestyle="dotted", label="best known")
     ax.ticklabel_format(axis="y", useOffset=False)
+    ax.set_xlim(left=0)
     ax.set_ylabel("length")
     ax.legend(frameon=False, loc="upper right")
 
@@ -136,6 +142,7 @@ def _draw_bands(runs: Sequence[Finished], against: str, ax: Axes) -> None:
             markersize=3,
             markevery=[-1],
             clip_on=False,
+            zorder=3,
             label=canvas.literal(recipe),
         )
         highest, first, last = max(highest, high.max()), min(first, grid[0]), max(last, grid[-1])
@@ -145,7 +152,9 @@ def _draw_bands(runs: Sequence[Finished], against: str, ax: Axes) -> None:
     if highest > 20:
         # Random first tours would flatten the differences that matter at the end.
         ax.set_yscale("symlog", linthresh=1, linscale=0.6)
+        ax.set_yticks([tick for tick in _PERCENT_TICKS if tick <= highest])
         ax.yaxis.set_major_formatter("{x:g}")
+        ax.set_ylim(top=1.2 * highest)
     ax.minorticks_off()
     ax.set_ylim(bottom=0)
     ax.set_ylabel(f"% above the {'shortest found' if known is None else 'best known'}")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from formicary.core.problems.problem import Problem
     from formicary.core.running.result import Result
-    from formicary.experiments.storage.records import Instance, Run
+    from formicary.experiments.storage.records import Instance, StoredRun
 
 _SPHERICAL = ("geo", "haversine")
 _MOST_LABELS = 40
@@ -52,7 +52,9 @@ def tour(
     return ax
 
 
-def trails(problem: Problem | Instance, result: Result | Run, *, ax: Axes | None = None) -> Axes:
+def trails(
+    problem: Problem | Instance, result: Result | StoredRun, *, ax: Axes | None = None
+) -> Axes:
     """The trails at the end of a run made with `diagnostics=True`; the stronger, the darker."""
     from matplotlib.collections import LineCollection
     from matplotlib.colors import Normalize

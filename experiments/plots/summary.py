@@ -6,6 +6,8 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from formicary.experiments.plots import canvas
 from formicary.experiments.plots.lengths import convergence
 from formicary.experiments.plots.maps import tour
@@ -14,6 +16,8 @@ from formicary.experiments.text import length_text
 if TYPE_CHECKING:
     from formicary.core.problems.problem import Problem
     from formicary.core.running.result import Result
+
+_HEIGHT, _CURVE_WIDTH = 5.5, 4.5
 
 
 def save_summary(problem: Problem, result: Result, path: str | os.PathLike[str]) -> None:
@@ -31,8 +35,10 @@ def save_summary(problem: Problem, result: Result, path: str | os.PathLike[str])
         figure = canvas.new_figure(7, 4.5)
         convergence(result, against="time", ax=figure.add_subplot()).set_title(title)
     else:
-        figure = canvas.new_figure(13, 5.5)
-        left, right = figure.subplots(1, 2, width_ratios=(2, 1))
+        across, up = np.ptp(problem.display, axis=0)
+        width = _HEIGHT * float(np.clip(across / (up or 1.0), 1.0, 1.8))
+        figure = canvas.new_figure(width + _CURVE_WIDTH, _HEIGHT)
+        left, right = figure.subplots(1, 2, width_ratios=(width, _CURVE_WIDTH))
         tour(problem, result.tour, ax=left).set_title(title)
         convergence(result, against="time", ax=right).set_title("Convergence")
     write_atomically(path, canvas.render(figure, format))

@@ -92,7 +92,7 @@ def _character(character: str) -> str:
         return _ESCAPES[character]
     if character.isascii() or character in _LETTERS:
         return character
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"\{_ACCENTS[marks[0]]}{{{letter}}}"
     return rf"\unicodechar{{{ord(character):04X}}}{{{character}}}"

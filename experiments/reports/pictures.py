@@ -13,7 +13,7 @@ from formicary.experiments.analysis.summary import score_table, summarise
 from formicary.experiments.plots import canvas
 from formicary.experiments.plots.adaptation import DIAGNOSTICS
 from formicary.experiments.reports.document import Block, Heading, Picture
-from formicary.experiments.storage.records import Instance, Run
+from formicary.experiments.storage.records import Instance, StoredRun
 from formicary.experiments.text import length_text
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 # A picture takes a tenth of a second, so a large store gets a choice of them.
 _DEFAULT_INSTANCES = 4
-_DEFAULT_INSIDE_VIEWS = 8
+_DEFAULT_INSIDE_VIEWS = 6
 _SIZE = (6.0, 3.6)
 
 
@@ -92,7 +92,7 @@ def pictures(
             yield from (artist.draw(*view) for view in views[:most])
 
 
-def inside(instance: Instance, run: Run) -> Iterator[tuple[str, str, Callable[..., object]]]:
+def inside(instance: Instance, run: StoredRun) -> Iterator[tuple[str, str, Callable[..., object]]]:
     """A name, a caption and a plot for each thing that one run recorded."""
     name = f"{instance.name}-{run.recipe}"
     which = f"Run {run.number} of {run.recipe}:"
@@ -114,7 +114,7 @@ def inside(instance: Instance, run: Run) -> Iterator[tuple[str, str, Callable[..
         yield f"trails-{name}", caption, partial(plots.trails, instance, run)
 
 
-def _outcomes(instance: Instance, runs: Sequence[Run], artist: Artist) -> Iterator[Picture]:
+def _outcomes(instance: Instance, runs: Sequence[StoredRun], artist: Artist) -> Iterator[Picture]:
     recipes = len({run.recipe for run in runs})
     size = (_SIZE[0], max(_SIZE[1], 0.8 + 0.24 * recipes))
     name = instance.name

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from formicary.experiments.analysis.findings import Findings, PairTest
@@ -21,9 +20,8 @@ from formicary.experiments.reports.document import (
     mean_length,
     probability,
 )
-from formicary.experiments.storage.changes import flattened
 from formicary.experiments.storage.records import Failure
-from formicary.experiments.text import counted
+from formicary.experiments.text import budget_text, counted
 
 if TYPE_CHECKING:
     from formicary.experiments.comparison import Comparison
@@ -54,10 +52,8 @@ def results(comparison: Comparison, findings: Findings) -> Iterator[Block]:
     elif tests:
         yield _pair_tests("Pairs of recipes, on each instance", tests, method)
     yield from findings.notes
-    if len({run._versions for run in comparison.runs}) > 1:
-        mixed = [name for name, found in comparison.versions.items() if len(found) > 1]
-        if mixed:
-            yield f"These runs were made with more than one version of {', '.join(mixed)}."
+    if mixed := [name for name, found in comparison.versions.items() if len(found) > 1]:
+        yield f"These runs were made with more than one version of {', '.join(mixed)}."
 
 
 def provenance(comparison: Comparison) -> Iterator[Block]:
@@ -72,17 +68,13 @@ def provenance(comparison: Comparison) -> Iterator[Block]:
                 fixed(instance.cities, 0),
                 instance.metric,
                 length(instance.best_known),
-                str(instance.budget),
+                budget_text(instance.budget),
                 instance.fingerprint[:12],
             )
             for instance in comparison._design.instances
         ],
     )
-    rows = []
-    for recipe in comparison._design.recipes:
-        pairs = flattened(recipe.settings).items()
-        text = (f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in pairs)
-        rows.append((recipe.name, ", ".join(text).replace('"', "")))
+    rows = [(recipe.name, _described(recipe.settings)) for recipe in comparison._design.recipes]
     yield Table("Recipes", ("Recipe", "Settings"), rows)
     if comparison.versions:
         versions = (f"{name} {' and '.join(found)}" for name, found in comparison.versions.items())
@@ -99,8 +91,24 @@ def failures(failed: Sequence[Failure]) -> Table:
     )
 
 
+def _described(value: object) -> str:
+    """Settings in a line, as in "pheromone = max-min (rho = 0.02), ants = 25"."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_described, value))}]"
+    if not isinstance(value, Mapping):
+        return str(value)
+    options = ", ".join(
+        f"{key} = {_described(item)}"
+        for key, item in value.items()
+        if key != "name" and item not in (None, [])
+    )
+    if "name" not in value:
+        return f"({options})"
+    return f"{value['name']} ({options})" if options else str(value["name"])
+
+
 def _protocol(comparison: Comparison) -> str:
-    budgets = {str(instance.budget) for instance in comparison._design.instances}
+    budgets = {budget_text(instance.budget) for instance in comparison._design.instances}
     return (
         f"{counted(len(comparison.runs), 'run')} of {counted(len(comparison.recipes), 'recipe')} "
         f"on {counted(len(comparison.instances), 'instance')}. "

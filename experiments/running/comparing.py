@@ -6,10 +6,10 @@ import os
 import warnings
 
 from formicary.core.errors import FormicaryWarning
+from formicary.core.running.budget import Budget
 from formicary.experiments.comparison import Comparison
 from formicary.experiments.running import plan
 from formicary.experiments.running.session import Session
-from formicary.experiments.storage.records import Budget
 
 
 def compare(
@@ -45,7 +45,7 @@ def compare(
 
     A run that raises or crashes stops no other: it gives a warning and is listed in `failures`.
     """
-    budget = plan.make_budget(iterations, tours, time_limit)
+    budget = Budget(iterations=iterations, tours=tours, time_limit=time_limit)
     with Session(jobs, scheduler, progress) as session:
         solvers, problems = plan.name_solvers(recipes), plan.name_problems(instances, metric)
         planned = plan.make_plan(

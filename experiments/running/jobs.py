@@ -8,14 +8,16 @@ import platform
 import traceback
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from importlib import metadata
 
 from formicary.core.errors import FormicaryError, PluginError
-from formicary.experiments.running.solvers import unpacked
-from formicary.experiments.storage.records import Budget, Failure, Run, pack
+from formicary.core.running.budget import Budget
+from formicary.experiments.running.solvers import unpacked, warm_up
+from formicary.experiments.storage.records import Failure, StoredRun, pack
 
 _COMPUTES_WITH = ("numpy", "numba")
+_warmed: set[tuple[int, int]] = set()
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Batch:
 
 @dataclass(frozen=True)
 class Reply:
-    outcome: Run | Failure
+    outcome: StoredRun | Failure
     warnings: tuple[str, ...] = ()
 
 
@@ -74,17 +76,20 @@ def installed_version(package: str) -> str | None:
         return None
 
 
-def _solve(job: Job, solver: bytes, problem: bytes) -> Run:
+def _solve(job: Job, solver: bytes, problem: bytes) -> StoredRun:
     for package, version in job.packages.items():
         if installed_version(package) not in (version, None):
             raise PluginError(
                 f"The worker on {platform.node()} has {package} {installed_version(package)}, "
                 f"but the comparison was started with {version}. Install the same on both."
             )
+    if (key := (hash(solver), hash(problem))) not in _warmed:
+        _warmed.add(key)
+        warm_up(solver, pickle.loads(problem))
     # Both are unpickled anew for each run, so that no run inherits anything from another.
     with unpacked(solver) as fresh:
         result = fresh.solve(
-            pickle.loads(problem), seed=job.seed, diagnostics=job.diagnostics, **asdict(job.budget)
+            pickle.loads(problem), seed=job.seed, diagnostics=job.diagnostics, **job.budget.given()
         )
     if result.stop_reason == "interrupted":
         raise FormicaryError("The run was interrupted.")

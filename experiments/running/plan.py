@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import math
 import numbers
 import os
 import pickle
@@ -13,9 +12,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from formicary.core.errors import FormicaryWarning, SettingError
+from formicary.core.running.budget import Budget
 from formicary.experiments.running import solvers
 from formicary.experiments.running.jobs import Batch, Job, storable
-from formicary.experiments.storage.records import Budget, Instance
+from formicary.experiments.storage.records import Instance
 from formicary.experiments.storage.store import Design
 
 if TYPE_CHECKING:
@@ -106,20 +106,6 @@ def run_seed(base: int, number: int) -> int:
     """
     start = int.from_bytes(hashlib.sha256(str(base).encode()).digest()[:4], "big")
     return (start + number) % 2**32
-
-
-def make_budget(iterations: int | None, tours: int | None, time_limit: float | None) -> Budget:
-    if time_limit is not None and (
-        isinstance(time_limit, bool)
-        or not isinstance(time_limit, numbers.Real)
-        or not 0 < float(time_limit) < math.inf
-    ):
-        raise SettingError(f"time_limit must be a number of seconds above 0, not {time_limit!r}.")
-    return Budget(
-        None if iterations is None else whole_number("iterations", iterations, least=1),
-        None if tours is None else whole_number("tours", tours, least=1),
-        None if time_limit is None else float(time_limit),
-    )
 
 
 def whole_number(name: str, value: object, *, least: int) -> int:

@@ -83,4 +83,4 @@ class Session:
     def _warn_once(self, message: str) -> None:
         if message not in self._said:
             self._said.add(message)
-            warnings.warn(message, FormicaryWarning, stacklevel=4)
+            warnings.warn(message, FormicaryWarning, stacklevel=5)

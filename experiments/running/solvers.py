@@ -13,18 +13,21 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import TYPE_CHECKING, Any
 
-from formicary.core.errors import SettingError
+from formicary.core.errors import FormicaryError, SettingError
 from formicary.experiments.storage.records import Recipe
 
 if TYPE_CHECKING:
+    from formicary.core.problems.problem import Problem
     from formicary.core.running.solver import Solver
 
 _OURS = "formicary"
 _SCRIPT = "script"
+_CODE = (type, FunctionType, ModuleType)
 _DEEPEST = 6
+_SECONDS_TO_WARM_UP = 0.3
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,19 @@ def unpacked(pickled: bytes) -> Iterator[Solver]:
         for plugin in plugins:
             stack.callback(registry.unregister, registry.register(plugin))
         yield solver
+
+
+def warm_up(pickled: bytes, problem: Problem) -> None:
+    """One short iteration, so that no run pays for this process's imports and compiled code.
+
+    A user's plugin may count or log its runs, so the default solver stands in for one with any.
+    """
+    from formicary.core.running.solver import Solver
+
+    solver, _ = pickle.loads(pickled)
+    with suppress(FormicaryError):  # the run itself will report it
+        chosen = Solver() if identity(solver)[1] else solver
+        chosen.solve(problem, seed=0, iterations=1, time_limit=_SECONDS_TO_WARM_UP)
 
 
 def identity(solver: Solver) -> tuple[dict[str, Any], dict[str, str]]:
@@ -101,12 +117,7 @@ def _contents(value: Any, depth: int) -> Iterator[object]:
         inner = value.items()
     elif isinstance(value, list | tuple):
         inner = value
-    elif (
-        inspect.isroutine(value)
-        or isinstance(value, type | ModuleType)
-        or hasattr(value, "py_func")
-        or not hasattr(value, "__dict__")
-    ):
+    elif isinstance(value, _CODE) or hasattr(value, "py_func") or not hasattr(value, "__dict__"):
         yield value
     else:
         inner = (type(value), vars(value))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from formicary.experiments.text import budget_text
+
 if TYPE_CHECKING:
     from formicary.experiments.storage.records import Instance, Recipe
     from formicary.experiments.storage.store import Design
@@ -50,7 +52,7 @@ def _conflicts(old: Design, new: Design, equal_budgets: bool) -> Iterator[str]:
 
 def _budget_conflicts(old: Instance, new: Instance) -> Iterator[str]:
     if old.budget != new.budget:
-        yield f"the budget was {old.budget} and is now {new.budget}"
+        yield f"the budget was {budget_text(old.budget)} and is now {budget_text(new.budget)}"
 
 
 def _instance_conflicts(old: Instance, new: Instance) -> Iterator[str]:

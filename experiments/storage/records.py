@@ -7,35 +7,16 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from formicary.experiments.text import counted
-
-if TYPE_CHECKING:
-    from formicary.core.running.result import EdgeTrails, Improvement, Result, Series
+from formicary.core.running.budget import Budget
+from formicary.core.running.result import EdgeTrails, Improvement, Result, Series
 
 HISTORY_COLUMNS = ("iteration", "tours_built", "seconds", "length")
 _EDGE_FIELDS = ("first", "second", "strength")
-
-
-@dataclass(frozen=True)
-class Budget:
-    """When a run stops: at the first limit it reaches, or at its recipe's own if none is set."""
-
-    iterations: int | None = None
-    tours: int | None = None
-    time_limit: float | None = None
-
-    def __str__(self) -> str:
-        limits = [
-            counted(self.iterations, "iteration") if self.iterations is not None else "",
-            counted(self.tours, "tour") if self.tours is not None else "",
-            f"{self.time_limit:g} s" if self.time_limit is not None else "",
-        ]
-        return " or ".join(filter(None, limits)) or "each recipe's own"
 
 
 @dataclass(frozen=True)
@@ -79,7 +60,7 @@ class Failure:
 
 
 @dataclass(frozen=True)
-class Run:
+class StoredRun:
     """A finished run. It reads like a `Result`, and adds its `number`, from 1, and `versions`."""
 
     recipe: str
@@ -120,8 +101,6 @@ class Run:
 
     @property
     def history(self) -> tuple[Improvement, ...]:
-        from formicary.core.running.result import Improvement
-
         return tuple(
             Improvement(int(iteration), int(tours_built), seconds, length)
             for iteration, tours_built, seconds, length in history_table(self).tolist()
@@ -130,10 +109,6 @@ class Run:
     @cached_property
     def records(self) -> dict[str, Series]:
         arrays = self._arrays()
-        if not arrays:
-            return {}
-        from formicary.core.running.result import Series
-
         names = [key.removeprefix("values/") for key in arrays if key.startswith("values/")]
         return {n: Series(arrays[f"iterations/{n}"], arrays[f"values/{n}"]) for n in names}
 
@@ -142,8 +117,6 @@ class Run:
         arrays = self._arrays()
         if "trails/first" not in arrays:
             return None
-        from formicary.core.running.result import EdgeTrails
-
         return EdgeTrails(*(arrays[f"trails/{name}"] for name in _EDGE_FIELDS))
 
     def to_dict(self) -> dict[str, Any]:
@@ -170,7 +143,7 @@ class Run:
 
 def pack(
     result: Result, recipe: str, instance: str, number: int, versions: Mapping[str, str]
-) -> Run:
+) -> StoredRun:
     """A result as a run of a comparison."""
     summary = {**result.to_dict(), "tour": None, "history": None}
     arrays: dict[str, Any] = {}
@@ -180,7 +153,7 @@ def pack(
         arrays |= {f"trails/{name}": getattr(result.trails, name) for name in _EDGE_FIELDS}
     archive = io.BytesIO()
     np.savez_compressed(archive, **arrays)
-    return Run(
+    return StoredRun(
         recipe,
         instance,
         number,
@@ -200,9 +173,9 @@ def pack(
     )
 
 
-def history_table(run: Result | Run) -> NDArray[np.float64]:
+def history_table(run: Result | StoredRun) -> NDArray[np.float64]:
     """A row for each improvement of the best tour, in the order of `HISTORY_COLUMNS`."""
-    if isinstance(run, Run):
+    if isinstance(run, StoredRun):
         return np.frombuffer(run._history, "<f8").reshape(-1, len(HISTORY_COLUMNS))
     rows = [[getattr(step, column) for column in HISTORY_COLUMNS] for step in run.history]
     return np.array(rows, dtype=float).reshape(-1, len(HISTORY_COLUMNS))

@@ -7,15 +7,16 @@ import os
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
 from formicary.core.errors import InputError, SettingError
+from formicary.core.running.budget import Budget
 from formicary.experiments.storage import changes
-from formicary.experiments.storage.records import Budget, Failure, Instance, Recipe, Run
+from formicary.experiments.storage.records import Failure, Instance, Recipe, StoredRun
 
 FILE_NAME = "runs.sqlite"
 FORMAT = 1
@@ -120,7 +121,7 @@ class Store:
             for instance in design.instances:
                 _insert(database, "instances", _instance_row(instance))
 
-    def add(self, outcome: Run | Failure, design: Design) -> None:
+    def add(self, outcome: StoredRun | Failure, design: Design) -> None:
         """Commits one run of an admitted design. A finished run is never overwritten."""
         key = (outcome.recipe, outcome.instance, outcome.number)
         where = "WHERE recipe = ? AND instance = ? AND number = ?"
@@ -130,7 +131,7 @@ class Store:
             self._hold_on_to(design, recipe, instance)
             if database.execute(f"SELECT 1 FROM runs {where}", key).fetchone() is None:
                 database.execute(f"DELETE FROM failures {where}", key)
-                table = "runs" if isinstance(outcome, Run) else "failures"
+                table = "runs" if isinstance(outcome, StoredRun) else "failures"
                 _insert(database, table, astuple(outcome))
 
     def design(self) -> Design:
@@ -142,8 +143,8 @@ class Store:
         instances = [_instance(*row) for row in self._select("* FROM instances ORDER BY rowid")]
         return Design(int(seed), bool(diagnostics), recipes, instances)
 
-    def runs(self) -> list[Run]:
-        return [Run(*row) for row in self._select("* FROM runs")]
+    def runs(self) -> list[StoredRun]:
+        return [StoredRun(*row) for row in self._select("* FROM runs")]
 
     def failures(self) -> list[Failure]:
         return [Failure(*row) for row in self._select("* FROM failures")]
@@ -168,7 +169,7 @@ class Store:
 
     def _hold_on_to(self, design: Design, recipe: Recipe, instance: Instance) -> None:
         """Another command on this store may have dropped or replaced what had no runs yet."""
-        recipe_row, budget = _recipe_row(recipe), json.dumps(asdict(instance.budget))
+        recipe_row, budget = _recipe_row(recipe), json.dumps(instance.budget.given())
         _insert(self._database, "recipes", recipe_row)
         where = "FROM instances WHERE name = ?"
         if not self._select(f"1 {where}", instance.name):
@@ -235,7 +236,7 @@ def _instance_row(instance: Instance) -> tuple[object, ...]:
         instance.formula,
         instance.open,
         instance.best_known,
-        json.dumps(asdict(instance.budget)),
+        json.dumps(instance.budget.given()),
         None if instance.display is None else instance.display.astype("<f8").tobytes(),
     )
 

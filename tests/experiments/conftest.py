@@ -3,8 +3,9 @@ import json
 import numpy as np
 import pytest
 
+from formicary.core.running.budget import Budget
 from formicary.experiments import Comparison
-from formicary.experiments.storage.records import Budget, Instance, Recipe, Run
+from formicary.experiments.storage.records import Instance, Recipe, StoredRun
 from formicary.experiments.storage.store import Design
 
 SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
@@ -18,7 +19,7 @@ def made_up():
         history = np.array([[1, 10, 0.1, 2 * length], [5, 50, 0.5, length]], "<f8")
         gap = None if known is None else 100 * (length - known) / known
         summary = json.dumps({"length": length, "settings": {"ants": 10}})
-        return Run(
+        return StoredRun(
             *(recipe, instance, number, 100 + number, length, known, gap, 10, 100, 1.0),
             *("iterations", summary, '{"formicary": "1.0"}', np.arange(4, dtype="<i4").tobytes()),
             *(history.tobytes(), None),

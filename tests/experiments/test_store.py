@@ -5,8 +5,9 @@ from dataclasses import replace
 import pytest
 
 from formicary.core.errors import InputError, SettingError
+from formicary.core.running.budget import Budget
 from formicary.experiments import Comparison, Failure
-from formicary.experiments.storage.records import Budget, Recipe
+from formicary.experiments.storage.records import Recipe
 from formicary.experiments.storage.store import FILE_NAME, Store
 
 
