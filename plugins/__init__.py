@@ -4,12 +4,18 @@ from formicary.core.components.base import Component
 from formicary.core.components.hooks import hookimpl
 from formicary.plugins.construction.heuristics import InverseDistance
 from formicary.plugins.construction.rules import Proportional, PseudoRandom
+from formicary.plugins.construction.savings import Savings
+from formicary.plugins.crossover.pmx import PartiallyMapped
 from formicary.plugins.engines.colony import SingleColony
+from formicary.plugins.engines.genetic import Genetic
+from formicary.plugins.engines.islands import Islands
+from formicary.plugins.engines.wolf_pack import WolfPack
 from formicary.plugins.pheromone.ant_system import AntSystem, Elitist, RankBased
 from formicary.plugins.pheromone.best_worst import BestWorst
 from formicary.plugins.pheromone.colony_system import ColonySystem
+from formicary.plugins.pheromone.global_best import GlobalBest
 from formicary.plugins.pheromone.max_min import MaxMin
-from formicary.plugins.recipes import auto, classic
+from formicary.plugins.recipes import auto, baselines, classic, hybrids
 
 __all__: list[str] = []
 
@@ -20,13 +26,21 @@ def formicary_components() -> list[type[Component]]:
         Proportional,
         PseudoRandom,
         InverseDistance,
+        Savings,
         AntSystem,
         Elitist,
         RankBased,
         MaxMin,
         ColonySystem,
         BestWorst,
+        GlobalBest,
         SingleColony,
+        Islands,
+        WolfPack,
+        Genetic,
+        PartiallyMapped,
         *classic.RECIPES,
+        *hybrids.RECIPES,
+        *baselines.RECIPES,
         *auto.RECIPES,
     ]

@@ -2,10 +2,21 @@
 
 from formicary.core.components.base import Component
 from formicary.core.components.hooks import hookimpl
+from formicary.tuners.controllers.greedy_start import GreedyStart
+from formicary.tuners.controllers.heterogeneous import Heterogeneous
+from formicary.tuners.controllers.schedules import Cosine, Linear, Switch
+from formicary.tuners.controllers.supervised import Supervised
+from formicary.tuners.optimisers.firefly import Firefly
+from formicary.tuners.optimisers.genetic import GeneticAlgorithm
+from formicary.tuners.optimisers.grey_wolf import GreyWolf
+from formicary.tuners.optimisers.hawks import HarrisHawks
+from formicary.tuners.optimisers.particles import ParticleSwarm
+from formicary.tuners.optimisers.swarm import RandomSearch
 
 __all__: list[str] = []
 
 
 @hookimpl
 def formicary_components() -> list[type[Component]]:
-    return []
+    tuners = [HarrisHawks, Firefly, ParticleSwarm, GreyWolf, GeneticAlgorithm, RandomSearch]
+    return [*tuners, Supervised, GreedyStart, Heterogeneous, Linear, Switch, Cosine]

@@ -11,6 +11,9 @@ from formicary.core.components.kinds import Construction
 from formicary.core.components.options import Option
 from formicary.core.errors import SettingError, suggest
 
+# Results report these, and any other that a controller sets.
+_USUAL = ("alpha", "beta", "rho", "q0")
+
 
 class Parameters(Mapping[str, Any]):
     """The numeric options of the construction rule, the pheromone policy and the heuristic.
@@ -24,15 +27,20 @@ class Parameters(Mapping[str, Any]):
         self._construction = construction
         rule = getattr(construction, "choose", None)
         self._columns = ["alpha", "beta", *(rule.parameters if rule else ())]
-        self._per_ant = np.tile([float(getattr(construction, n)) for n in self._columns], (ants, 1))
+        self._per_ant = np.empty((ants, len(self._columns)))
         self._owners: dict[str, tuple[Component, Option]] = {}
         self._names: list[str] = []
+        self._short_names: dict[str, str] = {}
         for component in (construction, *others):
             for name, spec in component._options.items():
                 if spec.type in (int, float, int | None, float | None) or name in self._columns:
                     qualified = f"{component.name}.{name}"
-                    self._names.append(qualified if name in self._owners else name)
-                    self._owners[self._names[-1]] = self._owners[qualified] = (component, spec)
+                    short = qualified if name in self._owners else name
+                    self._names.append(short)
+                    self._owners[short] = self._owners[qualified] = (component, spec)
+                    self._short_names[short] = self._short_names[qualified] = short
+        self._reset()
+        self._reported = dict.fromkeys(name for name in _USUAL if self.get(name) is not None)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
@@ -51,21 +59,22 @@ class Parameters(Mapping[str, Any]):
         return float(values[0]) if (values == values[0]).all() else values.copy()
 
     def __setitem__(self, name: str, value: ArrayLike) -> None:
-        component, spec = self._find(name)
-        values = np.asarray(value, dtype=np.float64)
-        if values.ndim and not self.is_per_ant(name):
-            raise SettingError(f"{name} belongs to the whole colony, and cannot differ by ant.")
-        if values.ndim and values.shape != (len(self._per_ant),):
-            raise SettingError(f"{name} needs a value for each of {len(self._per_ant)} ants.")
-        if spec.type in (int, int | None):
-            values = np.rint(values)
-        if values.ndim:
-            for extreme in (values.min(), values.max()):
-                spec.check(float(extreme), component.name)
+        if self._waiting and self.is_held(name):
+            self._waiting[self._short_names[name]] = value
         else:
-            setattr(component, spec.name, float(values))
-        if self.is_per_ant(name):
-            self._per_ant[:, self._columns.index(spec.name)] = values
+            self._assign(name, value)
+
+    def hold(self, name: str, value: ArrayLike) -> None:
+        """Set a parameter for this iteration alone, whatever other controllers set.
+
+        Afterwards it has the value it would have had without this.
+        """
+        before = self[name]
+        self._assign(name, value)
+        self._waiting.setdefault(self._short_names[name], before)
+
+    def is_held(self, name: str) -> bool:
+        return self._short_names.get(name) in self._waiting
 
     def get(self, name: str, default: Any = None) -> Any:
         return self[name] if name in self._owners else default
@@ -80,6 +89,44 @@ class Parameters(Mapping[str, Any]):
         spec = self._find(name)[1]
         low = spec.low if spec.above is None else float(np.nextafter(spec.above, np.inf))
         return -np.inf if low is None else low, np.inf if spec.high is None else spec.high
+
+    def _assign(self, name: str, value: ArrayLike) -> None:
+        component, spec = self._find(name)
+        per_ant = component is self._construction and spec.name in self._columns
+        if spec.type is float and type(value) is float and spec.allows(value):
+            vars(component)[spec.name] = value  # tuners come this way thousands of times
+        else:
+            value = np.asarray(value, dtype=np.float64)
+            value = np.rint(value) if spec.type in (int, int | None) else value
+            if not value.ndim:
+                setattr(component, spec.name, float(value))
+            elif not per_ant:
+                raise SettingError(f"{name} belongs to the whole colony, and cannot differ by ant.")
+            elif value.shape != (len(self._per_ant),):
+                raise SettingError(f"{name} needs a value for each of {len(self._per_ant)} ants.")
+            else:
+                for extreme in (value.min(), value.max()):
+                    spec.check(float(extreme), component.name)
+        if per_ant:
+            self._per_ant[:, self._columns.index(spec.name)] = value
+        self._reported[self._short_names[name]] = None
+
+    def _release(self) -> None:
+        while self._waiting:
+            name, value = self._waiting.popitem()
+            if value is None:
+                setattr(self._owners[name][0], self._owners[name][1].name, None)
+            else:
+                self._assign(name, value)
+
+    def _reset(self) -> None:
+        """Give every ant the construction's own values."""
+        self._per_ant[:] = [getattr(self._construction, name) for name in self._columns]
+        self._waiting: dict[str, Any] = {}  # what each held parameter returns to
+
+    def _of_ant(self, ant: int) -> dict[str, float]:
+        values = {name: self[name] for name in self._reported}
+        return {k: float(v[ant] if np.ndim(v) else v) for k, v in values.items() if v is not None}
 
     def _find(self, name: str) -> tuple[Component, Option]:
         if name not in self._owners:

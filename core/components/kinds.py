@@ -110,6 +110,10 @@ class Controller(Component):
     def after_iteration(self, colony: Colony) -> None:
         """Called after the trails are updated."""
 
+    def stand_in(self, colony: Colony) -> bool:
+        """Do a whole iteration in place of the ants and the other controllers, and return True."""
+        return False
+
 
 class Tuner(Component):
     """Minimises a function of bounded real numbers, knowing nothing of ants."""

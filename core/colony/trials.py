@@ -1,0 +1,105 @@
+"""Scratch colonies, on which a controller tries parameters without disturbing its own."""
+
+import copy
+from collections.abc import Mapping
+
+from formicary.core.colony.builder import KernelBuilder
+from formicary.core.colony.colony import Colony
+from formicary.core.components.base import Component
+from formicary.core.components.kinds import Controller
+
+_IMMUTABLE = (int, float, bool, str, type(None))
+
+
+class Trial(Colony):
+    """A colony like `host`, with every controller but `owner`. Make one, and use it many times.
+
+    Its tours count in `tours_built`, and one of them can be the run's best.
+    """
+
+    def __init__(self, host: Colony, owner: Controller) -> None:
+        self._host = host
+        place = [controller is owner for controller in host.controllers].index(True)
+        super().__init__(host.run, [*host._unstarted[:place], *host._unstarted[place + 1 :]])
+
+    def probe(self, parameters: Mapping[str, float], ants: int) -> float:
+        """The shortest length that a few ants reach from the host's present state.
+
+        The policy first updates the trails once more, so that its own parameters count too.
+        """
+        _copy_colony(self._host, self)
+        self._set(parameters)
+        if len(self.tours):
+            self._update_trails()
+        self.build(ants)
+        return self.iteration_best[1] if len(self.tours) else self.best_length
+
+    def rerun(self, parameters: Mapping[str, float], iterations: int) -> float:
+        """The shortest length of a whole, finished run from fresh trails."""
+        solver = self.run.solver
+        for part in ("construction", "pheromone", "heuristic"):
+            _copy_component(getattr(solver, part), getattr(self, part), {})
+        self.parameters._reset()
+        self._set(parameters)
+        self._forget_tours()
+        self.trails._values.fill(1.0)
+        # A builder is dear to make, and the kernel's remembers tours in this one case.
+        if not isinstance(self._builder, KernelBuilder) or solver.local_search_on == "improvement":
+            self._builder = self.construction._builder(self)
+        self._start()
+        for _ in range(iterations):
+            self.iterate()
+            if self.out_of_budget:
+                break
+        self.finish()
+        return self.best_length
+
+    def hand_over(self) -> None:
+        """Give the host these trails, parameters and tours. It keeps a better best tour."""
+        host = self._host
+        iteration, tour, length = host.iteration, host.best_tour, host.best_length
+        _copy_colony(self, host)
+        host.iteration = iteration
+        host.tours, host.ant_lengths = self.tours.copy(), self.ant_lengths.copy()
+        host.lengths = self.lengths.copy()
+        host.parameters._reported.update(self.parameters._reported)
+        if length < host.best_length:
+            host.best_tour, host.best_length = tour, length
+
+    @property
+    def out_of_budget(self) -> bool:
+        """Whether the run has no time or tours left for another trial."""
+        return self.run.stopped or self.run.progress >= 1
+
+    def _set(self, parameters: Mapping[str, float]) -> None:
+        for name, value in parameters.items():
+            self.parameters[name] = value
+
+
+def _copy_colony(source: Colony, target: Colony) -> None:
+    """In place, since compiled code holds the addresses of the target's arrays."""
+    # A component that keeps a part of its colony gets the target's; the run is shared.
+    stand_ins: dict[int, object] = {
+        id(source): target,
+        id(source.trails): target.trails,
+        id(source.parameters): target.parameters,
+        id(source.run): source.run,
+        id(source.graph): source.graph,
+        id(source.rng): source.rng,
+    }
+    _copy_component(source.construction, target.construction, stand_ins)
+    _copy_component(source.pheromone, target.pheromone, stand_ins)
+    _copy_component(source.heuristic, target.heuristic, stand_ins)
+    target.parameters._per_ant[...] = source.parameters._per_ant
+    target.trails._values[...] = source.trails._values
+    target.trails._visit_decay = source.trails._visit_decay
+    target.iteration, target.tours = source.iteration, source.tours
+    target.lengths, target.ant_lengths = source.lengths, source.ant_lengths
+    target.best_tour, target.best_length = source.best_tour, source.best_length
+
+
+def _copy_component(source: Component, target: Component, stand_ins: dict[int, object]) -> None:
+    state = vars(target)
+    state.clear()
+    for name, value in vars(source).items():
+        state[name] = value if type(value) in _IMMUTABLE else copy.deepcopy(value, stand_ins)

@@ -1,0 +1,38 @@
+"""The savings heuristic."""
+
+import numpy as np
+
+from formicary.core.arrays import FloatTable
+from formicary.core.components.base import option
+from formicary.core.components.kinds import Heuristic
+from formicary.core.graph.graph import Graph
+
+_DEPOT = 0
+_LEAST_SAVING = 0.01  # as a share of the typical distance to a nearest city
+
+
+class Savings(Heuristic):
+    """η is what an edge saves over going by way of the first city, the depot 0.
+
+    η(i, j) = a·D(i, 0) + b·D(0, j) − c·D(i, j) + d·|D(i, 0) − D(0, j)|, where D is distance,
+    and is kept above zero. After Ahmed et al.'s ACSA.
+    """
+
+    name = "savings"
+
+    a: float = option(1.5, low=0, help="the weight of the way to the depot")
+    b: float = option(1.0, low=0, help="the weight of the way from the depot")
+    c: float = option(1.0, low=0, help="the weight of the edge itself")
+    d: float = option(1.0, low=0, help="the weight of the difference between the two ways")
+
+    def values(self, graph: Graph) -> FloatTable:
+        cities = np.arange(graph.cities, dtype=np.int32)
+        ways = np.array([graph.distances(cities, _DEPOT), graph.distances(_DEPOT, cities)])
+        ways[:, _DEPOT] = 0.0
+        # A forbidden way would drown all other terms, so it counts as the longest open one.
+        ways = np.minimum(ways, ways[ways < graph.geometry.penalty].max())
+        there, back = ways[0, :, None], ways[1, graph.candidates]
+        saved = self.a * there + self.b * back - self.c * graph.candidate_distances
+        saved += self.d * abs(there - back)
+        positive: FloatTable = np.maximum(saved, _LEAST_SAVING * graph.typical_distance)
+        return positive

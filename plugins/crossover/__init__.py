@@ -1,0 +1,1 @@
+"""Crossovers: each makes a child from two tours."""

@@ -1,0 +1,126 @@
+"""What the engines that evolve a population of tours share."""
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from formicary.core.arrays import Floats, Tours, read_only
+from formicary.core.colony.seeding import seeded_random
+from formicary.core.components.base import blame, option
+from formicary.core.components.kinds import Crossover, Engine
+from formicary.core.errors import SettingError
+from formicary.core.problems.limits import require_memory
+from formicary.core.running.run import Run
+from formicary.core.search.improver import SearchTiming
+
+# The population, parents, partners, children and their checked copies.
+_BYTES_PER_CITY = 4 * 6
+# Work on about this many cities passes between two looks at the clock.
+_CITIES_AT_ONCE = 500_000
+
+
+class Population(Engine):
+    """Random tours, changed by the `select`, `mate` and `mutate` of a DEAP toolbox.
+
+    `mate` and `mutate` act on a whole table of tours. All three run with `random` seeded by
+    the run, so DEAP's own operators give the same result for the same seed.
+    """
+
+    population: int = option(100, low=2, help="how many tours it keeps")
+    crossover: Crossover | None = option("pmx", help="how two tours make a child")
+    selection: Callable[..., Any] | None = option(None, help="a DEAP selection, from Python")
+    mutation: Callable[..., Any] | None = option(None, help="a DEAP mutation, from Python")
+
+    def __post_init__(self) -> None:
+        for role, operator in (("selection", self.selection), ("mutation", self.mutation)):
+            if operator is not None and not callable(operator):
+                raise SettingError(
+                    f"{self.name}.{role} must be a DEAP operator or none, not {operator!r}."
+                )
+
+    def start(self, run: Run) -> None:
+        from deap import base
+
+        cities = run.graph.cities
+        require_memory(
+            _BYTES_PER_CITY * self.population * cities,
+            f"a population of {self.population} tours of {cities} cities",
+        )
+        self._timing = SearchTiming(run)
+        self._toolbox = base.Toolbox()
+        self._toolbox.register("mate", self._cross, run=run)
+        self._register(self._toolbox, run)
+        self._tours = np.empty((self.population, cities), np.int32)
+        self._lengths = np.full(self.population, np.inf)
+        for rows in pieces(np.arange(self.population), run):
+            tours = np.array([run.rng.permutation(cities) for _ in rows], np.int32)
+            if run.initial_tour is not None and rows[0] == 0:
+                tours[0] = run.initial_tour
+            self._tours[rows], self._lengths[rows] = evaluate(tours, run)
+        if not run.stopped:
+            self._timing.apply(self._tours, self._lengths)
+        self._offer_best(run)
+
+    def iterate(self, run: Run) -> None:
+        with seeded_random(run.rng):
+            self._breed(run)
+        self._offer_best(run)
+        if run.diagnostics:
+            run.record("length_spread", self._lengths.std())
+
+    def _register(self, toolbox: Any, run: Run) -> None:
+        """Add `select` and `mutate`."""
+        raise NotImplementedError
+
+    def _breed(self, run: Run) -> None:
+        """Replace `_tours` and `_lengths` by the next generation's."""
+        raise NotImplementedError
+
+    def _select(self, count: int) -> NDArray[np.intp]:
+        from formicary.core.colony.ranking import select_rows
+
+        return select_rows(self._toolbox.select, self._lengths, count)
+
+    def _cross(self, tours: Tours, partners: Tours, run: Run) -> Tours:
+        if self.crossover is None:
+            return tours
+        with blame(self.crossover):
+            answer = self.crossover.cross_all(read_only(tours), read_only(partners), run)
+            children = run.graph.check_tours(np.array(answer))
+            if len(children) != len(tours):
+                raise ValueError(f"it gave {len(children)} children for {len(tours)} pairs")
+        return children
+
+    def _offer_best(self, run: Run) -> None:
+        best = self._lengths.argmin()
+        if self._lengths[best] < run.best_length:
+            run.offer(self._tours[best])
+
+
+def evaluate(tours: Tours, run: Run) -> tuple[Tours, Floats]:
+    """Count valid tours as built, mend them in place to hold the fixed edges, and measure them."""
+    run.count_tours(len(tours))
+    return tours, run.graph.measure(tours)
+
+
+def pieces(rows: NDArray[np.intp], run: Run) -> Iterator[NDArray[np.intp]]:
+    """`rows`, a few at a time, until the run stops."""
+    size = max(1, _CITIES_AT_ONCE // run.graph.cities)
+    return (rows[at : at + size] for at in range(0, len(rows), size) if not run.stopped)
+
+
+def mutants(operator: Callable[..., Any], tours: Tours, run: Run) -> Tours:
+    """What a DEAP mutation makes of each tour. It is given a list, and answers with a 1-tuple."""
+    changed = tours.copy()
+    for row, tour in enumerate(tours):
+        if run.stopped:
+            break
+        try:
+            changed[row] = run.graph.check_tours(operator(tour.tolist())[0])
+        except ValueError as error:
+            named = operator.func if isinstance(operator, functools.partial) else operator
+            raise ValueError(f"in {getattr(named, '__name__', named)}, {error}") from error
+    return changed

@@ -1,0 +1,1 @@
+"""Controllers: each changes the parameters of a colony as it runs."""

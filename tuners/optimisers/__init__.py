@@ -1,0 +1,1 @@
+"""Tuners: each minimises a function of bounded real numbers."""
