@@ -27,6 +27,7 @@ from formicary.core.search.ring import (
 _TWO_REVERSALS, _SWAPPED, _BOTH_REVERSED = range(3)
 # A noted move is a row holding its way, then t1 to t6.
 _WAY = 0
+_LEAST_REACH = 5
 
 
 class ThreeOpt(CompiledSearch):
@@ -112,6 +113,8 @@ def _best_link(
         if t3 == t1 or (beyond3 == t2 and space.symmetric):
             continue
         to3 = steps(ring, origin, t3, ahead)
+        # Beside a long edge every pair passes the gain test, but two far candidates seldom gain.
+        reach = breadth if search.exhaustive else min(breadth, max(_LEAST_REACH, breadth - 4 * slot3))
         for closes in range(1 if reversals else 0, -1, -1):
             # With t4 beyond t3 the tour can close at once; with t4 before it, t3 … t2 is a loop.
             t4 = beyond3 if closes else neighbour(ring, t3, -ahead)
@@ -121,7 +124,7 @@ def _best_link(
                 if is_gain(gain, search.scale + abs(left4)):
                     exchange(ring, t2, t1, t3, t4)
                     return float(gain)
-            for slot5 in range(breadth):
+            for slot5 in range(reach):
                 t5, left5 = search.near[t4, slot5], left4 - search.near_distance[t4, slot5]
                 if left5 <= 0:
                     break

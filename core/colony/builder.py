@@ -64,13 +64,14 @@ class KernelBuilder:
                 _stream=Stream(),
                 _walk=make_walk(colony.graph.cities),
                 _options=np.zeros(_PADDING + len(self._rule.parameters))[_PADDING:],
-                _weights=np.zeros(width + _PADDING, np.float32)[:width],
+                _weights=weights[:width],
+                _padded=weights[: width + -width % 4],
                 _candidates=colony.graph.candidates,
                 _trails=colony.trails.values,
                 _heuristic=colony._heuristic,
                 _distances=colony.graph.candidate_distances,
             )
-            for _ in range(LANES)
+            for weights in np.zeros((LANES, width + _PADDING), np.float32)
         ]
         self._steps.update({step.address: step for step in steps})
         return Crew(

@@ -6,8 +6,6 @@ processor can overlap the steps of different ants.
 
 import math
 
-import numpy as np
-
 from formicary.core.arrays import (
     Flags,
     Floats,
@@ -23,12 +21,19 @@ from formicary.core.colony.powers import LEAST_WEIGHT, exp2, log2, log_weight, w
 from formicary.core.colony.step import Step
 from formicary.core.colony.trails import find_slot
 from formicary.core.graph.walks import Terrain, near_unvisited, set_out, visit
-from formicary.core.native.compiling import compiled, inlined, vectorised
-from formicary.core.native.primitives import call_for_int, rows_of, struct_at
+from formicary.core.native.compiling import compiled, inlined
+from formicary.core.native.primitives import (
+    call_for_int,
+    load_quad,
+    make_quad,
+    rows_of,
+    store_quad,
+    struct_at,
+)
 from formicary.core.native.streams import below, restart
 from formicary.core.native.structs import Struct, Variable
 
-LANES = 4
+LANES = 8
 # Columns of `Nest.parameters`. The rule's own options follow.
 ALPHA, BETA, OPTIONS = range(3)
 
@@ -101,14 +106,21 @@ def _begin(nest: Nest, crew: Crew, step: Step, ant: int, tours: Tours) -> int:
     return placed
 
 
-@vectorised
+@inlined
 def _mask(weights: Singles, listed: Ints, unvisited: Singles, masked: Singles) -> float:
-    total = np.float32(0)
-    for slot in range(len(masked)):
-        weight = weights[slot] * unvisited[listed[slot]]
-        masked[slot] = weight
-        total += weight
-    return float(total)
+    """Copy the weights of unvisited cities, and zero for the others. Gives their sum."""
+    whole, sums = len(masked) & ~3, make_quad(0, 0, 0, 0)
+    for slot in range(0, whole, 4):
+        a, b, c, d = listed[slot], listed[slot + 1], listed[slot + 2], listed[slot + 3]
+        free = make_quad(unvisited[a], unvisited[b], unvisited[c], unvisited[d])
+        quad = load_quad(weights, slot) * free
+        store_quad(masked, slot, quad)
+        sums = sums + quad
+    total = (sums[0] + sums[1]) + (sums[2] + sums[3])
+    for slot in range(whole, len(masked)):
+        masked[slot] = weights[slot] * unvisited[listed[slot]]
+        total += masked[slot]
+    return total
 
 
 @compiled
@@ -182,6 +194,10 @@ def build_tours(nest: Nest, crew: Crew, ants: Ints, tours: Tours, built: Flags) 
                     if city < 0 or city >= size or not step._walk.unvisited[city]:
                         crew.failed_lane, crew.failed_choice = lane, city
                         return False
+                step._choice = city
+            for lane in range(lanes):
+                step = _lane(crew, lane)
+                city = step._choice
                 if nest.visit_rate:
                     _blend_edge(nest, crew, step.city, city)
                 visit(step._walk, city)

@@ -15,6 +15,7 @@ from formicary.core.errors import FormicaryWarning
 from formicary.core.native.compiling import Compiled
 from formicary.core.native.primitives import leading
 
+_OPTIONS = {"boundscheck": True, "forceinline": True, "_nrt": True}
 # numba's calling convention: where to put the result, where to put an error, the step.
 _Callback = ctypes.CFUNCTYPE(
     ctypes.c_int32, ctypes.POINTER(ctypes.c_int64), ctypes.c_void_p, ctypes.c_int64
@@ -41,7 +42,13 @@ class Rule:
     @functools.cached_property
     def address(self) -> int | None:
         """Where its machine code starts. None, after one warning, if numba cannot compile it."""
-        choose, count = _Plain(self.py_func), len(self.parameters)
+        twin, count = _with_plain_helpers(self.py_func, ()), len(self.parameters)
+        twin.__annotations__ = {
+            "step": Step,
+            **dict.fromkeys(self.parameters, float),
+            "return": int,
+        }
+        choose = Compiled(twin, **_OPTIONS)
 
         def call_rule(step: Step) -> int:
             return choose(step, *leading(step._options, count))  # type: ignore[no-any-return]
@@ -69,33 +76,32 @@ def rule(function: Callable[..., int]) -> Rule:
     return Rule(function)
 
 
-class _Plain:
-    """An unannotated function that numba compiles for whatever it is called with."""
+def _with_plain_helpers(function: Any, callers: tuple[Any, ...]) -> types.FunctionType:
+    """A twin of `function` for which the plain functions of its module are compiled too."""
 
-    def __init__(self, function: Any, callers: tuple[Any, ...] = ()) -> None:
-        self.py_func = function
-        self._callers = (*callers, function)
+    def wrap(value: Any) -> Any:
+        local = inspect.isfunction(value) and value.__module__ == function.__module__
+        return _Helper(value, callers) if local and value not in callers else value
 
-    def __call__(self, *arguments: Any) -> Any:
-        return self.py_func(*arguments)
+    callers = (*callers, function)
+    names = {name: wrap(value) for name, value in function.__globals__.items()}
+    cells = tuple(types.CellType(wrap(cell.cell_contents)) for cell in function.__closure__ or ())
+    return types.FunctionType(function.__code__, names, None, function.__defaults__, cells)
+
+
+class _Helper:
+    """An unannotated function, which numba compiles for whatever it is called with."""
+
+    def __init__(self, function: Any, callers: tuple[Any, ...]) -> None:
+        self.py_func, self._callers = function, callers
 
     @functools.cached_property
     def _dispatcher(self) -> Any:
         from numba.core.registry import CPUDispatcher
 
-        function = self.py_func
-        names = {n: self._wrap(v) for n, v in function.__globals__.items()}
-        cells = tuple(
-            types.CellType(self._wrap(c.cell_contents)) for c in function.__closure__ or ()
-        )
-        twin = types.FunctionType(function.__code__, names, None, function.__defaults__, cells)
-        options = {"nopython": True, "boundscheck": True, "forceinline": True, "_nrt": True}
-        options.update(no_cpython_wrapper=True, no_cfunc_wrapper=True)
-        return CPUDispatcher(twin, locals={}, targetoptions={**options, "error_model": "numpy"})
-
-    def _wrap(self, value: Any) -> Any:
-        local = inspect.isfunction(value) and value.__module__ == self.py_func.__module__
-        return _Plain(value, self._callers) if local and value not in self._callers else value
+        options = {**_OPTIONS, "nopython": True, "error_model": "numpy", "no_cpython_wrapper": True}
+        twin = _with_plain_helpers(self.py_func, self._callers)
+        return CPUDispatcher(twin, locals={}, targetoptions=options)
 
     @property
     def _numba_type_(self) -> Any:

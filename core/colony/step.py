@@ -1,11 +1,19 @@
 """What a construction rule sees at one step of one ant."""
 
+from typing import Any
+
 import numpy as np
 
 from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, Singles, SingleTable
 from formicary.core.graph.walks import Walk
 from formicary.core.native.compiling import inlined
-from formicary.core.native.primitives import as_array, as_read_only
+from formicary.core.native.primitives import (
+    as_array,
+    as_read_only,
+    count_at_most,
+    load_quad,
+    make_quad,
+)
 from formicary.core.native.streams import Stream, uniform
 from formicary.core.native.structs import Struct, Variable
 
@@ -28,10 +36,12 @@ class Step(Struct):
     ants: int = 0
     _table: Variable[int] = 0
     _total: Variable[float] = 0.0
+    _choice: Variable[int] = 0
     _stream: Stream
     _walk: Walk
     _options: Floats
     _weights: Singles
+    _padded: Singles  # the weights, then zeros up to a multiple of four
     _candidates: IntTable
     _trails: FloatTable
     _heuristic: SingleTable
@@ -83,23 +93,33 @@ class Step(Struct):
 
 
 @inlined
-def _spin(step: Step, draw: float) -> int:
-    weights, total = step._weights, np.float32(0)
-    for slot in range(len(weights)):
-        total += weights[slot]
-    target, running, passed = np.float32(draw) * total, np.float32(0), 0
-    for slot in range(len(weights)):  # counting needs no branch that could be mispredicted
-        running += weights[slot]
-        passed += running <= target
-    if passed == len(weights):  # the target was rounded up to the total
-        return _strongest(step)
-    return int(step._candidates[step.city, passed])
-
-
-@inlined
 def _strongest(step: Step) -> int:
     weights, best, top = step._weights, 0, step._weights[0]
     for slot in range(1, len(weights)):
-        best = slot if weights[slot] > top else best
-        top = max(top, weights[slot])
+        stronger = weights[slot] > top
+        best += (slot - best) * stronger
+        top = weights[slot] if stronger else top
     return int(step._candidates[step.city, best])
+
+
+@inlined
+def _spin(step: Step, draw: float) -> int:
+    """Read the weights as four columns, laid end to end on the wheel.
+
+    Counting the running sums that the draw passes needs no branch that could be mispredicted.
+    """
+    weights, quads, sums = step._padded, len(step._padded) >> 2, make_quad(0, 0, 0, 0)
+    for quad in range(quads):
+        sums = sums + load_quad(weights, 4 * quad)
+    half = sums[0] + sums[1]
+    target: Any = np.float32(draw) * (half + (sums[2] + sums[3]))
+    running = make_quad(0, sums[0], half, half + sums[2])
+    passed = 0
+    for quad in range(quads):
+        running = running + load_quad(weights, 4 * quad)
+        passed += count_at_most(running, target)
+    column = count_at_most(running, target)
+    slot = 4 * (passed - column * quads) + column
+    if slot < 0 or slot >= len(weights) or not weights[slot] > 0:  # only by rounding
+        return _strongest(step)
+    return int(step._candidates[step.city, slot])

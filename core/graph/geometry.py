@@ -128,7 +128,9 @@ class Geometry:
         size, count = found.shape
         if count <= _INSERTION_WIDTH:
             for piece in self.slices(size):
-                _insert_nearest(self.space, piece.start, found[piece], np.empty(count))
+                _insert_nearest(
+                    self.space, self.curve, piece.start, piece.stop, found, np.empty(count)
+                )
             return
         for piece in self.slices(20 * size):
             cities = np.arange(piece.start, piece.stop, dtype=np.int32)
@@ -153,21 +155,25 @@ def row_distances(space: Space, heads: IntTable, tails: Ints | None = None) -> F
 
 
 @compiled
-def _insert_nearest(space: Space, first: int, found: IntTable, gaps: Floats) -> None:
-    count = len(gaps)
-    for row in range(len(found)):
-        city = other = first + row
-        # Starting after the city spreads ties, so rows full of them do not all agree.
-        for seen in range(space.size - 1):
-            other = other + 1 if other + 1 < space.size else 0
+def _insert_nearest(
+    space: Space, curve: Ints, first: int, last: int, found: IntTable, gaps: Floats
+) -> None:
+    """Fill the rows of the cities at places `first` to `last` along the curve."""
+    count, size = len(gaps), space.size
+    for origin in range(first, last):
+        city = curve[origin]
+        # Going outwards meets near cities first, and spreads ties so that rows do not all agree.
+        for seen in range(size - 1):
+            along = origin + ((seen >> 1) + 1) * (1 - 2 * (seen & 1))
+            other = curve[along + size * ((along < 0) - (along >= size))]
             gap = distance(space, city, other)
             if seen >= count and gap >= gaps[count - 1]:
                 continue
             place = min(seen, count - 1)
             while place > 0 and gaps[place - 1] > gap:
-                gaps[place], found[row, place] = gaps[place - 1], found[row, place - 1]
+                gaps[place], found[city, place] = gaps[place - 1], found[city, place - 1]
                 place -= 1
-            gaps[place], found[row, place] = gap, other
+            gaps[place], found[city, place] = gap, other
 
 
 def _hilbert_order(points: FloatTable) -> Ints:

@@ -12,10 +12,10 @@ from formicary.core.graph.route import Route
 from formicary.core.graph.space import are_permutations, fill_free_lengths
 from formicary.core.graph.walks import Terrain, make_walk, walk_greedily
 
-# Up to this size, an ant whose candidates have run out goes to the truly nearest city.
-_EXACT_CITIES = 3000
-_SPARE_NEIGHBOURS = 48
-_WINDOW = 32
+# Up to this size, an ant whose candidates have run out first looks through a longer list.
+_SPARE_CITIES = 3000
+_SPARE_NEIGHBOURS = 64
+_WINDOW = 12
 
 
 class Graph:
@@ -114,16 +114,15 @@ class Graph:
     @cached_property
     def terrain(self) -> Terrain:
         geometry = self.geometry
-        exact = geometry.points is None or self.cities <= _EXACT_CITIES
         nearest, curve = self.candidates, geometry.curve
-        if self.cities <= _EXACT_CITIES:
+        if self.cities <= _SPARE_CITIES:
             nearest = geometry.nearest(_SPARE_NEIGHBOURS)
         if self.route.link is not None:
             curve = self.route.to_tour(curve)
             nearest = nearest if len(nearest) == self.cities else np.vstack([nearest, nearest[0]])
         after, before = np.empty((2, self.cities), np.int32)
         after[curve], before[curve] = np.roll(curve, -1), np.roll(curve, 1)
-        window = self.cities if exact else _WINDOW
+        window = self.cities if geometry.points is None else _WINDOW
         return Terrain(space=self.space, nearest=nearest, after=after, before=before, window=window)
 
 

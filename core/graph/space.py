@@ -127,7 +127,8 @@ def free_length(space: Space, tour: Tour) -> float:
     """The length of a tour without its locked edges."""
     total, previous = 0.0, tour[space.size - 1]
     for position in range(space.size):
-        total += max(0.0, distance(space, previous, tour[position]))
+        edge = distance(space, previous, tour[position])
+        total += edge if edge > 0.0 else 0.0
         previous = tour[position]
     return total
 

@@ -50,7 +50,7 @@ def visit(walk: Walk, city: int) -> None:
 def near_unvisited(terrain: Terrain, walk: Walk, city: int, left: int) -> int:
     """The nearest of the `left` unvisited cities to `city`, the one visited last.
 
-    On a large map, when no listed neighbour is free, it is the nearest of those in the window.
+    On a map, when no listed neighbour is free, it is the nearest of those in the window.
     """
     listed = terrain.nearest[city]
     for slot in range(len(listed)):
@@ -60,10 +60,15 @@ def near_unvisited(terrain: Terrain, walk: Walk, city: int, left: int) -> int:
     best, least = walk.after[city], math.inf
     for _ in range(min(terrain.window, (left + 1) // 2)):
         ahead, behind = walk.after[ahead], walk.before[behind]
-        for other in (ahead, behind):
-            gap = distance(terrain.space, city, other)
-            if gap < least:
-                best, least = other, gap
+        forward, backward = (
+            distance(terrain.space, city, ahead),
+            distance(terrain.space, city, behind),
+        )
+        # Arithmetic instead of branches, which would be mispredicted half the time.
+        other = ahead + (behind - ahead) * (backward < forward)
+        gap = backward if backward < forward else forward
+        best += (other - best) * (gap < least)
+        least = gap if gap < least else least
     return int(best)
 
 

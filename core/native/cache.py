@@ -27,7 +27,7 @@ def _folders() -> list[Path]:
     return [folder / "compiled" for folder in ([Path(chosen)] if chosen else usual)]
 
 
-def _target_machine() -> Any:
+def target_machine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_default_triple()
@@ -58,18 +58,10 @@ def toolchain() -> str:
     )
 
 
-def save(key: str, assembly: str, symbol: str) -> None:
-    """Keep the code of an LLVM module, if it can run in another process and there is room."""
-    module = llvm.parse_assembly(assembly)
-    imports = [f.name for f in module.functions if f.is_declaration]
-    if any(name.startswith(("Py", "_Py")) for name in imports) or ".numba.unresolved" in assembly:
-        return
-    code = _target_machine().emit_object(module)
-    header = {
-        "symbol": symbol,
-        "needs_numba": any(name.startswith(("NRT_", "numba_")) for name in imports),
-        "sha256": hashlib.sha256(code).hexdigest(),
-    }
+def save(key: str, code: bytes, symbol: str, needs_numba: bool) -> None:
+    """Keep object code in the first folder that takes it, if any does."""
+    digest = hashlib.sha256(code).hexdigest()
+    header = {"symbol": symbol, "needs_numba": needs_numba, "sha256": digest}
     for folder in _folders():
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
@@ -86,17 +78,22 @@ def load(key: str) -> int | None:
             line, _, code = (folder / key).read_bytes().partition(b"\n")
             header = json.loads(line)
             if header["sha256"] == hashlib.sha256(code).hexdigest():
-                return _link(code, header["symbol"], header["needs_numba"])
+                if header["needs_numba"]:
+                    _load_numba_runtime()
+                return link(code, header["symbol"])
     return None
 
 
-def _link(code: bytes, symbol: str, needs_numba: bool) -> int:
-    if needs_numba:
-        from numba.core.registry import cpu_target
-        from numba.core.runtime import rtsys
+def _load_numba_runtime() -> None:
+    from numba.core.registry import cpu_target
+    from numba.core.runtime import rtsys
 
-        rtsys.initialize(cpu_target.target_context)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
+    rtsys.initialize(cpu_target.target_context)
+
+
+def link(code: bytes, symbol: str) -> int:
+    """Load object code, and give the address of one of its functions."""
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     _engines.append(engine)

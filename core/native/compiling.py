@@ -7,10 +7,13 @@ import threading
 import time
 import typing
 from collections.abc import Callable
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 
 from formicary.core.native.fingerprint import fingerprint
 from formicary.core.native.structs import Shape, shape_of
+
+if TYPE_CHECKING:
+    from formicary.core.native.translation import Translation
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -58,7 +61,7 @@ class Compiled(Generic[_P, _R]):
     def __init__(self, function: Callable[_P, _R], **options: Any) -> None:
         functools.update_wrapper(self, function)
         self.py_func = function
-        self.targetoptions = {"_nrt": False, **options}
+        self.targetoptions = options
 
     @functools.cached_property
     def _shapes(self) -> tuple[list[Shape], Shape]:
@@ -72,23 +75,15 @@ class Compiled(Generic[_P, _R]):
         return [repr(self._shapes), *(shape.struct for shape in self._shapes[0])]
 
     @functools.cached_property
-    def _dispatcher(self) -> Any:
-        from numba.core.registry import CPUDispatcher
+    def _translation(self) -> "Translation":
+        from formicary.core.native.translation import Translation
 
-        from formicary.core.native.lowering import numba_type
-
-        options = {"nopython": True, "error_model": "numpy", **self.targetoptions}
-        options.update(no_cpython_wrapper=True, no_cfunc_wrapper=True)
-        dispatcher = CPUDispatcher(self.py_func, locals={}, targetoptions=options)
-        arguments, result = self._shapes
-        dispatcher.compile(numba_type(result)(*map(numba_type, arguments)))
-        dispatcher.disable_compile()
-        return dispatcher
+        return Translation(self.py_func, *self._shapes, self.targetoptions)
 
     @property
     def _numba_type_(self) -> Any:
         """How numba sees this object when another compiled function names it."""
-        return self._dispatcher._numba_type_
+        return self._translation.numba_type
 
     @functools.cached_property
     def address(self) -> int:
@@ -102,11 +97,15 @@ class Compiled(Generic[_P, _R]):
     def _compile(self, key: str) -> int:
         from formicary.core.native import cache
 
-        (built,) = self._dispatcher.overloads.values()
-        symbol = built.fndesc.llvm_func_name
-        if not built.library.has_dynamic_globals:
-            cache.save(key, built.library.get_llvm_str(), symbol)
-        return int(built.library.get_pointer_to_function(symbol))
+        machine, translation = cache.target_machine(), self._translation
+        module = translation.optimised(machine)
+        code = machine.emit_object(module)
+        # Such a global is an address that holds only in this process.
+        if not any(value.name.startswith("numba.dynamic") for value in module.global_variables):
+            imports = [function.name for function in module.functions if function.is_declaration]
+            needs_numba = any(name.startswith(("NRT_", "numba_")) for name in imports)
+            cache.save(key, code, translation.symbol, needs_numba)
+        return cache.link(code, translation.symbol)
 
     @functools.cached_property
     def _entry(self) -> Any:

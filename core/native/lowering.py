@@ -19,11 +19,11 @@ from numba.extending import (
 )
 from numba.np.arrayobj import populate_array
 
-from formicary.core.native import primitives
+from formicary.core.native import primitives, quads
 from formicary.core.native.spans import WORD, Span, make_span
 from formicary.core.native.structs import Shape, Struct, layout
 
-_INLINE = {"forceinline": True, "error_model": "numpy", "no_cpython_wrapper": True, "_nrt": True}
+_TYPING_ONLY = {"no_cpython_wrapper": True, "_nrt": True}
 
 
 class StructPointer(types.Type):  # type: ignore[misc]
@@ -53,9 +53,13 @@ def _pointer_to(struct: type[Struct]) -> StructPointer:
     register_model(kind)(_StructModel)
     for name, member in vars(struct).items():
         if isinstance(member, property) and member.fget:
-            overload_attribute(kind, name, jit_options=_INLINE)(_offering(member.fget))
+            overload_attribute(kind, name, inline="always", jit_options=_TYPING_ONLY)(
+                _offering(member.fget)
+            )
         elif inspect.isfunction(member):
-            overload_method(kind, name, jit_options=_INLINE)(_offering(member))
+            overload_method(kind, name, inline="always", jit_options=_TYPING_ONLY)(
+                _offering(member)
+            )
     pointer: StructPointer = kind(struct)
     return pointer
 
@@ -158,6 +162,10 @@ def _define(primitive: Any, typer: Callable[..., Any], generate: Callable[..., A
     lower_builtin(primitive, types.VarArg(types.Any))(generate)
 
 
+_define(primitives.make_quad, lambda a, b, c, d: quads.QUAD, quads.make)
+_define(primitives.load_quad, lambda values, first: quads.QUAD, quads.load)
+_define(primitives.count_at_most, lambda quad, limit: types.int64, quads.count_at_most)
+_define(primitives.store_quad, lambda values, first, quad: types.none, quads.store)
 _define(primitives.call_for_int, lambda address, only: types.int64, _call)
 _define(primitives.call_for_float, lambda address, first, second, third: types.float64, _call)
 _define(primitives.struct_at, lambda address, like: like, _struct_at)

@@ -1,8 +1,8 @@
 """Operations that compiled code needs and Python cannot spell. `lowering` gives them code."""
 
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
-from formicary.core.arrays import Longs
+from formicary.core.arrays import Longs, Singles
 
 _T = TypeVar("_T")
 
@@ -51,6 +51,30 @@ def as_array(row: _T) -> _T:
 
 def as_read_only(row: _T) -> _T:
     return row
+
+
+class Quad(Protocol):
+    """Four float32 in one vector register. Compilers do not vectorise loops as short as a row."""
+
+    def __add__(self, other: "Quad") -> "Quad": ...
+    def __mul__(self, other: "Quad") -> "Quad": ...
+    def __getitem__(self, place: int) -> float: ...
+
+
+def make_quad(a: float, b: float, c: float, d: float) -> Quad:
+    raise NotImplementedError
+
+
+def load_quad(values: Singles, first: int) -> Quad:
+    raise NotImplementedError
+
+
+def count_at_most(quad: Quad, limit: float) -> int:
+    raise NotImplementedError
+
+
+def store_quad(values: Singles, first: int, quad: Quad) -> None:
+    raise NotImplementedError
 
 
 FAILED = -(2**62)

@@ -15,7 +15,7 @@ class Stream(Struct):
 
 
 def draw_seed(rng: np.random.Generator) -> int:
-    return int(rng.integers(2**63))
+    return int(rng.bit_generator.random_raw()) >> 1
 
 
 @inlined

@@ -26,19 +26,19 @@ class Shape:
 
     def words(self, value: Any) -> tuple[Any, ...]:
         """`value` as compiled code takes it. An array is its address, then its sizes."""
-        if self.form == "array":
-            if value.dtype != self.dtype or value.ndim != self.ndim or not value.flags.c_contiguous:
+        if self.ndim:
+            flags = value.flags
+            if value.dtype != self.dtype or value.ndim != self.ndim or not flags.c_contiguous:
                 raise TypeError(f"expected a contiguous {self.ndim}-D array of {self.dtype}")
-            return (_address_of(value), *value.shape)
-        if self.form == "struct":
-            return (value.address,)
+            if flags.writeable and value.size:  # several times quicker than the general way
+                return (_address_of(_view_of(value)), *value.shape)
+            return (value.ctypes.data, *value.shape)
+        if self.struct:
+            return (value._address,)
         return (float(value) if self.form == "float" else int(value),)
 
 
-def _address_of(array: Any) -> int:
-    if array.flags.writeable and array.size:  # several times quicker than the general way
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))
-    return int(array.ctypes.data)
+_address_of, _view_of = ctypes.addressof, ctypes.c_char.from_buffer
 
 
 def shape_of(annotation: Any) -> Shape:

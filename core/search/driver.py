@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from formicary.core.arrays import Flags, Floats, FloatTable, Ints, IntTable, Longs, Tours
+from formicary.core.arrays import Flags, Floats, FloatTable, Ints, IntTable, Longs, Tour, Tours
 from formicary.core.graph.graph import Graph
 from formicary.core.graph.space import Space, free_length
 from formicary.core.native.compiling import Compiled, compiled, inlined
@@ -119,11 +119,28 @@ def descend(search: Search, keep_journal: bool) -> float:
     return total
 
 
+@inlined
+def _wake_unsettled(search: Search, tour: Tour, settled: Ints) -> None:
+    everyone, before = search.exhaustive or len(settled) == 0, tour[len(tour) - 1]
+    for position in range(len(tour)):
+        city = tour[position]
+        if everyone or not (
+            settled[before] == city or (search.space.symmetric and settled[city] == before)
+        ):
+            wake(search, before)
+            wake(search, city)
+        before = city
+
+
 @compiled
-def improve_tours(search: Search, tours: Tours, lengths: Floats, tickets: Longs) -> None:
+def improve_tours(
+    search: Search, tours: Tours, lengths: Floats, settled: Ints, tickets: Longs
+) -> None:
     """Improve rows of `tours` in place until `tickets`, which threads share, runs past them.
 
-    `lengths` gets each one's length without locked edges.
+    `lengths` gets each one's length without locked edges. `settled` is empty, or gives each
+    city's successor in a tour that is improved already: the search then starts only where a
+    tour differs from that one.
     """
     for _ in range(len(tours)):
         row = take_ticket(tickets)
@@ -133,8 +150,7 @@ def improve_tours(search: Search, tours: Tours, lengths: Floats, tickets: Longs)
         if not search.halt[0]:
             load(search.ring, tour)
             while True:
-                for position in range(len(tour)):
-                    wake(search, tour[position])
+                _wake_unsettled(search, tour, settled)
                 # A change can open a move at a resting city; to leave none, sweep again.
                 if descend(search, False) == 0 or not search.exhaustive:
                     break

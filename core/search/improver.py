@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from formicary.core.arrays import Floats, Tours
+from formicary.core.arrays import Floats, Ints, Tours
 from formicary.core.components.base import blame
 from formicary.core.components.kinds import CompiledSearch, LocalSearch
 from formicary.core.search.driver import Search, improve_tours, make_search
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # Fewer cities than this in all are improved before a second thread would wake.
 _THREADED_CITIES = 2000
+_NONE = np.empty(0, np.int32)
 
 
 class Improver:
@@ -40,19 +41,21 @@ class Improver:
         stages = [s.stage(run.graph) for s in searches if isinstance(s, CompiledSearch)]
         return [make_search(run.graph, stages, run.halt) for _ in range(run.team.size)]
 
-    def improve(self, tours: Tours, lengths: Floats) -> None:
-        """Improve valid tours, and update their lengths, in place."""
+    def improve(self, tours: Tours, lengths: Floats, settled: Ints = _NONE) -> None:
+        """Improve valid tours, and update their lengths, in place. See `improve_tours`."""
         for step in self._steps:
             if isinstance(step, list):
-                self._in_threads(step, tours, lengths)
+                self._in_threads(step, tours, lengths, settled)
             else:
                 with blame(step):
                     self._in_python(step, tours, lengths)
 
-    def _in_threads(self, workspaces: list[Search], tours: Tours, lengths: Floats) -> None:
+    def _in_threads(
+        self, workspaces: list[Search], tours: Tours, lengths: Floats, settled: Ints
+    ) -> None:
         tickets = np.zeros(1, np.int64)
         self._run.team.each(
-            lambda member: improve_tours(workspaces[member], tours, lengths, tickets),
+            lambda member: improve_tours(workspaces[member], tours, lengths, settled, tickets),
             len(tours) if tours.size >= _THREADED_CITIES else 1,
         )
         lengths += self._run.graph.locked_length
@@ -77,11 +80,15 @@ class SearchTiming:
         self._improver = run.improver
         self._when = run.solver.local_search_on if run.solver.local_search else "end"
         self._best_unimproved = np.inf
+        self._settled = _NONE
 
     def apply(self, tours: Tours, lengths: Floats) -> None:
         """Improve, in place, those of one iteration's valid tours that the setting names."""
         if self._when == "every-ant":
-            self._improver.improve(tours, lengths)
+            self._improver.improve(tours, lengths, self._settled)
+            best = tours[lengths.argmin()]
+            self._settled = np.empty_like(best)
+            self._settled[best[:-1]], self._settled[best[-1]] = best[1:], best[0]
         elif self._when != "end":
             best = int(lengths.argmin())
             if self._when == "iteration-best" or lengths[best] < self._best_unimproved:
