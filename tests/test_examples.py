@@ -1,0 +1,50 @@
+"""Each script at the top of examples/, as a user starts it but on a small budget."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from formicary.core.running.solver import Solver
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+# For each comparison: its budget, and how many recipes it runs.
+COMPARISONS = {
+    "new_hybrid.py": (["--iterations", "3"], 3),
+    "compare_papers.py": (["--time-limit", "0.02"], 7),
+    "compare_tuners.py": (["--tours", "150"], 7),
+    "compare_local_searches.py": (["--time-limit", "0.02"], 7),
+}
+
+
+def run(script, *arguments, cwd):
+    command = [sys.executable, EXAMPLES / script, *arguments]
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("script", COMPARISONS)
+def test_a_comparison_runs_every_recipe_on_its_samples(script, tmp_path):
+    budget, recipes = COMPARISONS[script]
+    printed = run(script, "--runs", "1", *budget, cwd=tmp_path)
+    runs, instances = re.search(rf"(\d+) runs of {recipes} recipes on (\d+) inst", printed).groups()
+    assert int(runs) == recipes * int(instances)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_comparison_takes_tsplib_names_and_writes_its_report(tsplib_dir, tmp_path, monkeypatch):
+    monkeypatch.setenv("FORMICARY_DATA", str(tsplib_dir.resolve()))
+    printed = run("new_hybrid.py", "berlin52", "--runs", "1", "--out", "out", cwd=tmp_path)
+    assert re.search(r"berlin52 +annealing +1 +7\d\d\d ", printed)
+    assert (tmp_path / "out" / "report.html").exists()
+
+
+def test_the_assembled_solver_is_saved_and_local_search_helps(tmp_path):
+    printed = run("assemble_solver.py", "--iterations", "3", "--out", "out", cwd=tmp_path)
+    assembled, _, bare = map(float, re.findall(r"length +([\d.]+)", printed))
+    assert assembled < bare
+    assert Solver.load(tmp_path / "out" / "my-solver.toml").ants == 10
+    assert (tmp_path / "out" / "my-solver.png").exists()
