@@ -50,6 +50,7 @@ class Colony:
         self._heuristic, self._log_heuristic = np.empty(shape, np.float32)
         self._heuristic_options: dict[str, Any] | None = None
         self._builder = self.construction._builder(self)
+        self._received = run.initial_tour
         self._start()
 
     def _forget_tours(self) -> None:
@@ -64,8 +65,8 @@ class Colony:
         self.controllers = [fresh(controller) for controller in self._unstarted]
         with blame(self.pheromone):
             self.pheromone.start(self)
-        if self.run.initial_tour is not None:
-            self.receive(self.run.initial_tour)
+        if self._received is not None:
+            self.receive(self._received)
         for controller in self.controllers:
             with blame(controller):
                 controller.start(self)
@@ -104,6 +105,7 @@ class Colony:
         """Take a tour from outside. The policy updates the trails as if every ant had built it."""
         tours = self.graph.check_tours(np.array(tour))
         lengths = self.graph.measure(tours)
+        self._received = tours[0]
         self.tours = np.broadcast_to(tours, (self.ants, self.graph.cities))
         self.lengths = self.ant_lengths = np.broadcast_to(lengths, self.ants)
         self._keep_if_best(*self.iteration_best)

@@ -107,8 +107,9 @@ class Parameters(Mapping[str, Any]):
             else:
                 for extreme in (value.min(), value.max()):
                     spec.check(float(extreme), component.name)
-        if per_ant:
-            self._per_ant[:, self._columns.index(spec.name)] = value
+        for column, held in enumerate(self._columns if per_ant else ()):
+            if held == spec.name:  # twice, if the rule also takes α or β
+                self._per_ant[:, column] = value
         self._reported[self._short_names[name]] = None
 
     def _release(self) -> None:

@@ -3,6 +3,8 @@
 import copy
 from collections.abc import Mapping
 
+import numpy as np
+
 from formicary.core.colony.builder import KernelBuilder
 from formicary.core.colony.colony import Colony
 from formicary.core.components.base import Component
@@ -32,16 +34,20 @@ class Trial(Colony):
         if len(self.tours):
             self._update_trails()
         self.build(ants)
-        return self.iteration_best[1] if len(self.tours) else self.best_length
+        return float(self.ant_lengths.min(initial=np.inf))
 
     def rerun(self, parameters: Mapping[str, float], iterations: int) -> float:
-        """The shortest length of a whole, finished run from fresh trails."""
+        """The shortest length of a whole, finished run from fresh trails.
+
+        Like a warm start, the last tour that the host received seeds them.
+        """
         solver = self.run.solver
         for part in ("construction", "pheromone", "heuristic"):
             _copy_component(getattr(solver, part), getattr(self, part), {})
         self.parameters._reset()
         self._set(parameters)
         self._forget_tours()
+        self._received = self._host._received
         self.trails._values.fill(1.0)
         # A builder is dear to make, and the kernel's remembers tours in this one case.
         if not isinstance(self._builder, KernelBuilder) or solver.local_search_on == "improvement":

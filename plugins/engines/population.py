@@ -87,8 +87,14 @@ class Population(Engine):
     def _cross(self, tours: Tours, partners: Tours, run: Run) -> Tours:
         if self.crossover is None:
             return tours
-        with blame(self.crossover):
-            answer = self.crossover.cross_all(read_only(tours), read_only(partners), run)
+        crossover, tours, partners = self.crossover, read_only(tours), read_only(partners)
+        with blame(crossover):
+            answer: Any
+            if type(crossover).cross_all is Crossover.cross_all:  # slow, so watch the clock
+                pairs = zip(tours, partners, strict=True)
+                answer = [a if run.stopped else crossover.cross(a, b, run) for a, b in pairs]
+            else:
+                answer = crossover.cross_all(tours, partners, run)
             children = run.graph.check_tours(np.array(answer))
             if len(children) != len(tours):
                 raise ValueError(f"it gave {len(children)} children for {len(tours)} pairs")

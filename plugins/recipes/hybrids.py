@@ -20,16 +20,18 @@ class HhoAcs(Recipe):
                 "name": "supervised",
                 "tuner": ("hho", {"population": 10}),
                 "bounds": {
-                    "alpha": (0.8, 1.2),
-                    "beta": (1, 5),
-                    "rho": (0.05, 0.5),
-                    "q0": (0.5, 0.95),
+                    "alpha": (0.5, 1.5),
+                    "beta": (1.9, 5),
+                    "rho": (0.09, 0.9),
+                    "q0": (0.3, 0.9),
                 },
                 "mode": "online",
                 "steps": 2,
+                "trial_ants": 4,
             },
         ],
         "ants": 100,
+        "candidates": 8,
         "iterations": 200,
     }
 
@@ -75,7 +77,7 @@ class Acsa(Recipe):
         "local_search_on": "improvement",
         "alpha": 1,
         "beta": 4,
-        "q0": 0.9,
+        "q0": 0.3,
         "ants": 10,
         "iterations_per_city": 2,
     }

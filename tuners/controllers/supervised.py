@@ -97,7 +97,7 @@ class Supervised(Controller):
         with contextlib.suppress(_OutOfBudget), blame(self.tuner):
             for progress in progresses:
                 self.tuner.step(self._length_for, progress)
-        if self._best_length == math.inf and not self._trial.out_of_budget:
+        if not (self._best or self._trial.out_of_budget):
             raise PluginError(f"The tuner plugin {self.tuner.name!r} never called its objective.")
 
     def _length_for(self, point: Floats) -> float:

@@ -20,7 +20,7 @@ _LEVY_SIGMA = (
 
 
 class Draws(NamedTuple):
-    """One step's uniform numbers in [0, 1): each a column, with a row per hawk."""
+    """One step's uniform numbers in [0, 1), a row per hawk. r1 to r5 have one per coordinate."""
 
     energy: FloatTable  # E0 = 2·energy − 1
     chance: FloatTable  # q when exploring, r when besieging
@@ -39,6 +39,9 @@ class HarrisHawks(Swarm):
     hawk perches by another hawk or by the flock. Below that it besieges, softly at |E| ≥ 0.5
     and otherwise hard, and half the time as a dive: it moves only if the target, or failing
     that a Lévy flight from it, is better. After Heidari et al., "Harris hawks optimization".
+
+    Flights are measured in sides of the box, and r1 to r5 are drawn for each coordinate.
+    Otherwise it does no better than random search when the optimum is far from the origin.
     """
 
     name = "hho"
@@ -50,11 +53,12 @@ class HarrisHawks(Swarm):
 
     def step(self, objective: Objective, progress: float) -> None:
         hawks, costs, rng = self._points, self._costs, self._rng
-        for hawk in np.flatnonzero(np.isnan(costs)):
+        for hawk in np.flatnonzero(np.isnan(costs)).tolist():
             costs[hawk] = self._evaluate(objective, hawks[hawk])
-        draws = Draws(*rng.random((len(Draws._fields), len(hawks), 1)))
+        draws = Draws(*rng.random((3, len(hawks), 1)), *rng.random((5, *hawks.shape)))
         moves, targets = plan_moves(hawks, self._rabbit, self._low, self._high, draws, progress)
         flights = rng.random(hawks.shape) * levy(*rng.standard_normal((2, *hawks.shape)))
+        flights *= self._high - self._low
         targets, swerves = self._clip(targets), self._clip(targets - flights)  # Eq. 15
         for hawk, move in enumerate(moves.tolist()):
             if move < SOFT_DIVE:
