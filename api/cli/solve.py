@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,7 +15,6 @@ if TYPE_CHECKING:
     from formicary.core.problems.problem import Problem
     from formicary.core.running.result import Result
 
-_INTERRUPTED = 130
 _LISTED_CITIES = 1000
 
 
@@ -52,7 +52,10 @@ def command(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Find a short tour of a file, a TSPLIB name or a sample such as sample:world."""
+    """Find a short tour of a file, a TSPLIB name or a sample such as sample:world.
+
+    Ctrl-C ends the search: the best tour so far is printed and written, and the exit status is 0.
+    """
     import json
 
     from formicary.cli.progress import watching
@@ -65,21 +68,22 @@ def command(
     solver = Solver.from_recipe(recipe).with_settings(parse_settings(settings))
     problem = load_problem(instance, **options)
     start = read_tour(initial_tour, problem) if initial_tour else None
-    _check_destinations(instance, output, plot)
+    if plot:
+        _check_plot(plot)
     if output:
         check_output(output, problem)
     with watching(problem.name) as observers:
         result = solver.solve(problem, initial_tour=start, observers=observers, **limits)
-    # Printed first, so that a failed write loses nothing.
-    click.echo(json.dumps(result.to_dict()) if as_json else _summary(problem, result))
-    if output:
-        write_tour(output, problem, result.tour)
+    # Neither a failed write nor a closed pipe may lose the tour.
+    try:
+        _print(json.dumps(result.to_dict()) if as_json else _summary(problem, result))
+    finally:
+        if output:
+            write_tour(output, problem, result.tour)
     if plot:
         from formicary.experiments.plots import save_summary
 
         save_summary(problem, result, plot)
-    if result.stop_reason == "interrupted":
-        raise SystemExit(_INTERRUPTED)
 
 
 def parse_settings(pairs: tuple[str, ...]) -> dict[str, Any]:
@@ -101,27 +105,30 @@ def parse_settings(pairs: tuple[str, ...]) -> dict[str, Any]:
     return settings
 
 
-def _check_destinations(instance: str, output: str | None, plot: str | None) -> None:
+def _check_plot(plot: str) -> None:
     from pathlib import Path
 
     from formicary.core.formats.files import check_writable
 
-    if output and Path(output).exists() and Path(output).resolve() == Path(instance).resolve():
-        raise SettingError(f"--output {output} would overwrite the problem itself.")
-    if plot:
-        suffixes = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
-        if Path(plot).suffix.lower() not in suffixes:
-            raise SettingError(f"--plot {plot} must end in one of: {', '.join(suffixes)}.")
-        check_writable(plot)
+    suffixes = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
+    if Path(plot).suffix.lower() not in suffixes:
+        raise SettingError(f"--plot {plot} must end in one of: {', '.join(suffixes)}.")
+    check_writable(plot)
+
+
+def _print(text: str) -> None:
+    """A label that the terminal's code page lacks is escaped."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    click.echo(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def _summary(problem: Problem, result: Result) -> str:
     chosen = result.settings["name"]
     rows = {
-        "instance": f"{result.instance} ({result.cities} cities, {problem.metric})",
+        "instance": f"{_printable(result.instance)} ({result.cities} cities, {problem.metric})",
         "recipe": result.recipe + ("" if chosen == result.recipe else f" (chose {chosen})"),
         "seed": str(result.seed),
-        "length": f"{result.length:.15g}",
+        "length": str(result.length) if isinstance(result.length, int) else f"{result.length:.15g}",
     }
     if result.gap_percent is not None:
         rows["best known"] = f"{result.best_known:.15g} (gap {result.gap_percent:.2f}%)"

@@ -86,6 +86,9 @@ class Trails:
         two edges at each city, so that count is halved.
         """
         low, high = self._values.min(axis=1), self._values.max(axis=1)
+        # Where a tour leaves a city by no candidate, its trails are all equal, and all weak.
+        level = low == high
+        low[level], high[level] = low.min(), high.max()
         strong = (self._values >= (low + cutoff * (high - low))[:, None]).sum(axis=1)
         return float(strong.mean()) / (2 if self._graph.symmetric else 1)
 

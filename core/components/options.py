@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import inspect
-import math
 import numbers
 import sys
 import types
@@ -46,7 +46,7 @@ class Option:
 
     def allows(self, number: float) -> bool:
         return (
-            math.isfinite(number)
+            abs(number) <= sys.float_info.max  # which also refuses NaN
             and (self.low is None or number >= self.low)
             and (self.high is None or number <= self.high)
             and (self.above is None or number > self.above)
@@ -165,8 +165,9 @@ def _convert_scalar(value: Any, kind: type) -> Any:
             return kind(value)
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
         if kind is float:
-            return float(value)
-        if isinstance(value, numbers.Integral) or float(value).is_integer():
+            with contextlib.suppress(OverflowError):
+                return float(value)
+        elif isinstance(value, numbers.Integral) or float(value).is_integer():
             return int(typing.cast(float, value))
     raise _WrongTypeError
 

@@ -88,10 +88,14 @@ def _set_shorthand(parts: dict[str, Any], key: str, value: Any) -> dict[str, Any
     for role in ("construction", "pheromone"):
         if key in parts[role]._options:
             return {**parts, role: parts[role].replace(**{key: value})}
-    takers = [c.name for c in registry.components() if key in c._options]
+    takers = [
+        f"{component.kind}={component.name}"
+        for component in registry.components()
+        if component.kind in ("construction", "pheromone") and key in component._options
+    ]
     raise SettingError(
         f"Neither {parts['construction'].name} nor {parts['pheromone'].name} has the option "
-        f"{key}. It belongs to: {', '.join(takers)}."
+        f"{key}. To use it, also set one of: {', '.join(takers)}."
     )
 
 

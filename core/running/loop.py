@@ -11,7 +11,9 @@ from formicary.core.arrays import Ints
 from formicary.core.components.base import blame, fresh
 from formicary.core.errors import InputError, NoTourError, PluginError
 from formicary.core.graph.geometry import Geometry
+from formicary.core.native.streams import draw_seed
 from formicary.core.running.result import EdgeTrails, Improvement, Result
+from formicary.core.running.roads import find_valid_tour
 from formicary.core.running.run import Run, SetupStopped
 from formicary.core.running.watchdog import watch
 
@@ -19,14 +21,15 @@ from formicary.core.running.watchdog import watch
 _TRIVIAL_CITIES = 3
 # The share of a time limit kept for a local search at the end.
 _RESERVE = 0.03
+# An engine that has offered or counted nothing after this many iterations is broken.
+_PATIENCE = 100
 
 
 def carry_out(run: Run, recipe: str, initial_tour: ArrayLike | None) -> Result:
     start = None if initial_tour is None else _check_start(run, initial_tour)
     limit = run.budget.time_limit
     deadline = None if limit is None else run._started + limit
-    if run._hooks:
-        run._hooks.formicary_run_started(run=run)
+    run._call_hook("formicary_run_started")
     try:
         with watch(deadline, run.stop), contextlib.suppress(SetupStopped):
             if run.route.size > _TRIVIAL_CITIES:
@@ -37,8 +40,7 @@ def carry_out(run: Run, recipe: str, initial_tour: ArrayLike | None) -> Result:
     finally:
         run.team.close()
     result = _result(run, recipe, start)
-    if run._hooks:
-        run._hooks.formicary_run_finished(run=run, result=result)
+    run._call_hook("formicary_run_finished", result=result)
     return result
 
 
@@ -53,6 +55,8 @@ def _search(run: Run, start: Ints | None) -> None:
     if start is not None:
         run.offer(run.route.to_tour(start))
         run.initial_tour = run.best_tour
+    if run.graph.geometry.penalty < np.inf:
+        _avoid_forbidden_edges(run)
     if run.graph.greedy_length == 0:
         run.offer(run.graph.greedy_tour)
     run._check_time()
@@ -69,7 +73,12 @@ def _search(run: Run, start: Ints | None) -> None:
         if run.best_length < best_length:
             best_length, improved_at = run.best_length, run.iteration
         reason = _ask_hooks(run) or _spent(run, run.iteration - improved_at)
-    if run.best_tour is None and not run.stopped:
+        if run.budget.tours and not run.tours_built and run.iteration >= _PATIENCE:
+            raise PluginError(
+                f"The engine plugin {engine.name!r} counts no tours, so a limit on tours would "
+                "never end the run. It must call run.count_tours."
+            )
+    if run.best_tour is None and (not run.stopped or run.iteration >= _PATIENCE):
         raise PluginError(f"The engine plugin {engine.name!r} offered no tour.")
     if run.solver.local_search_on == "end" and run.best_tour is not None:
         run.offer(run.improve(run.best_tour)[0])
@@ -77,11 +86,29 @@ def _search(run: Run, start: Ints | None) -> None:
         run.stop(reason)
 
 
+def _avoid_forbidden_edges(run: Run) -> None:
+    """If the greedy tour takes one, put a valid tour in its place, and start from that."""
+    graph = run.graph
+    if graph.true_length(graph.greedy_length) < np.inf:
+        return
+    valid = run.initial_tour
+    if valid is None:
+        valid = find_valid_tour(graph, graph.greedy_tour, draw_seed(run.rng), run.halt)
+        if valid is None:
+            return
+        run.offer(valid)
+        if run.solver.local_search_on != "end":
+            run.offer(run.improve(valid)[0])
+        valid = run.initial_tour = run.best_tour
+    # Policies scale their first trails by this length, which a penalty would make far too faint.
+    vars(graph).update(greedy_tour=valid, greedy_length=run.best_length)
+
+
 def _ask_hooks(run: Run) -> str | None:
     if not run._hooks:
         return None
-    run._hooks.formicary_iteration_finished(run=run)
-    answers = [answer for answer in run._hooks.formicary_should_stop(run=run) if answer]
+    run._call_hook("formicary_iteration_finished")
+    answers = [answer for answer in run._call_hook("formicary_should_stop") if answer]
     if not answers:
         return None
     return answers[0] if isinstance(answers[0], str) else "plugin"

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from formicary.core.formats.output import plain_number
+
 
 class Improvement(NamedTuple):
     """A new best tour: in which iteration (from 1; 0 before the first), when, and its length."""
@@ -94,9 +96,9 @@ class Result:
             "length": plain_number(self.length),
             "tour": self.tour,
             "labels": self.labels,
-            "best_known": plain_number(self.best_known),
+            "best_known": None if self.best_known is None else plain_number(self.best_known),
             "gap_percent": self.gap_percent,
-            "lower_bound": plain_number(self.lower_bound),
+            "lower_bound": None if self.lower_bound is None else plain_number(self.lower_bound),
             "iterations": self.iterations,
             "tours_built": self.tours_built,
             "seconds": self.seconds,
@@ -106,8 +108,3 @@ class Result:
             "best_parameters": self.best_parameters,
             "history": [step._asdict() for step in self.history],
         }
-
-
-def plain_number(value: float | None) -> float | None:
-    """A whole number as an int, so that it prints without ".0"."""
-    return int(value) if isinstance(value, float) and value.is_integer() else value

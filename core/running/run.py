@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections import defaultdict
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,7 +13,8 @@ from numpy.typing import ArrayLike
 from formicary.core.arrays import Floats, Tour, Tours, read_only
 from formicary.core.colony.colony import Colony
 from formicary.core.components.base import blame, fresh
-from formicary.core.components.kinds import Candidates
+from formicary.core.components.kinds import Candidates, Construction
+from formicary.core.errors import FormicaryError, PluginError
 from formicary.core.graph.geometry import Geometry
 from formicary.core.graph.graph import Graph
 from formicary.core.graph.route import Route
@@ -30,6 +32,8 @@ if TYPE_CHECKING:
 
 # Lists, their distances, trails, η and what set-up holds for a moment.
 _BYTES_PER_CANDIDATE = 64
+# Parameters, lengths and ranks; its tour comes on top.
+_BYTES_PER_ANT = 64
 # Sums of the same edges in another order differ by less than this share.
 _ROUNDING = 1e-13
 
@@ -50,7 +54,7 @@ class Run:
         iteration: How many iterations have finished.
         tours_built: How many tours have been evaluated.
         best_tour, best_length: The best so far; None and inf before the first.
-        initial_tour: The user's warm start, or None.
+        initial_tour: The user's warm start, else a first tour that avoids forbidden edges, or None.
         diagnostics: Whether the user asked for costlier records.
         best_parameters: What the result reports under that name; controllers may set it.
     """
@@ -159,7 +163,7 @@ class Run:
             )
             if self._hooks and self._hooks.formicary_best_improved.get_hookimpls():
                 route = self.route.to_route(cities).tolist()
-                self._hooks.formicary_best_improved(run=self, tour=route, length=true_length)
+                self._call_hook("formicary_best_improved", tour=route, length=true_length)
         target = self.budget.target
         if target is not None and true_length <= target + _ROUNDING * abs(target):
             self.stop("target")
@@ -173,9 +177,33 @@ class Run:
 
     def new_colony(self) -> Colony:
         """A colony made of the solver's components, with trails of its own."""
+        solver, cities = self.solver, self.route.size
+        ants = self.problem.cities if solver.ants == "cities" else solver.ants
+        keeps_tours = type(solver.construction)._builder is Construction._builder
+        needed = ants * (_BYTES_PER_ANT + 4 * cities * keeps_tours)
+        require_memory(needed, f"{ants} ants on {self.problem.cities} cities")
         colony = Colony(self)
         self._first_colony = self._first_colony or colony
         return colony
+
+    def _call_hook(self, name: str, **arguments: Any) -> list[Any]:
+        """The answers of a hook's implementations. One that raises is named in a PluginError."""
+        if not self._hooks:
+            return []
+        hook = getattr(self._hooks, name)
+        try:
+            answers: list[Any] = hook(run=self, **arguments)
+        except FormicaryError:
+            raise
+        except Exception as error:
+            running = {frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__)}
+            functions = [implementation.function for implementation in hook.get_hookimpls()]
+            at_fault = [f for f in functions if getattr(f, "__code__", None) in running]
+            label = at_fault[0].__qualname__ if at_fault else name
+            raise PluginError(
+                f"The hook {label} failed: {type(error).__name__}: {error}"
+            ) from error
+        return answers
 
     def _check_time(self) -> None:
         if self.stopped:

@@ -224,7 +224,9 @@ class Solver:
 
     def __repr__(self) -> str:
         if self._chooser:
-            return f"Solver.from_recipe({self._chooser[0].name!r})"
+            recipe, changes = self._chooser
+            made = f"Solver.from_recipe({recipe.name!r})"
+            return f"{made}.with_settings({changes!r})" if changes else made
         return f"Solver({', '.join(f'{key}={part!r}' for key, part in self._parts().items())})"
 
 

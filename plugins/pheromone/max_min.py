@@ -16,15 +16,17 @@ _CONVERGED = 1.00001
 class MaxMin(Pheromone):
     """One tour adds 1/L, and trails are held between τmin and τmax = 1/(ρ·L_best).
 
-    The iteration's best deposits, except that now and then the best since the last restart
-    does. With local search on the ants τmin = τmax/2n. Without, τmin = τmax·(1 − p)/(p·⌊(k +
-    1)/2⌋), where p = p_best^(1/n). Trails restart at τmax once they have converged.
+    The iteration's best deposits, except that every u-th iteration the best since the last
+    restart does. With local search on every ant, τmin = τmax/2n, and u falls from 25 to 1.
+    Without, τmin = τmax·(1 − p)/(p·⌊(k + 1)/2⌋), where p = p_best^(1/n), and u is `period`.
+    Trails restart at τmax once they have converged.
     """
 
     name = "max-min"
 
     rho: float = option(0.02, above=0, high=1, help="the share of a trail that evaporates")
     p_best: float = option(0.05, above=0, high=1, help="a converged ant's chance of the best tour")
+    period: int = option(25, low=1, help="u, unless local search improves every ant")
     patience: int = option(250, low=0, help="iterations without improvement before a restart")
 
     def start(self, colony: Colony) -> None:
@@ -37,7 +39,7 @@ class MaxMin(Pheromone):
         tour, length = colony.iteration_best
         if length < self._best_length:
             self._best_tour, self._best_length, self._improved_at = tour.copy(), length, self._age
-        period = _PERIODS[bisect.bisect_right(_AGES, self._age) if self._searched else 0]
+        period = _PERIODS[bisect.bisect_right(_AGES, self._age)] if self._searched else self.period
         if self._age % period == 0:
             tour, length = self._best_tour, self._best_length
         colony.trails.evaporate(self.rho)
