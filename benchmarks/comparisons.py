@@ -32,7 +32,7 @@ def jobs(runs: int) -> None:
     formicary.solve(instance, "mmas", iterations=1)
     iterations = formicary.solve(instance, "mmas", seed=1, time_limit=1).iterations
     common = ("--recipes", "mmas", "--instances", instance, "--iterations", iterations)
-    seconds, tours = [], []
+    seconds, paces, tours = [], [], []
     for count in (1, 2):
         with tempfile.TemporaryDirectory() as out:
             took, printed = timed(
@@ -42,8 +42,11 @@ def jobs(runs: int) -> None:
         each = np.mean([run["seconds"] for run in made])
         print(f"--jobs {count}: {took:.2f} s for {runs} runs of {each:.2f} s")
         seconds.append(took)
+        paces.append(each)
         tours.append([run["tour"] for run in made])
     print(f"speed-up {seconds[0] / seconds[1]:.2f}; the same tours: {tours[0] == tours[1]}")
+    # Two busy cores slow each other down where they share a physical core or its cache.
+    print(f"the most these two cores allow: {2 * paces[0] / paces[1]:.2f}")
 
 
 def report() -> None:

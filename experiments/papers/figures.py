@@ -39,7 +39,7 @@ class Average:
     """
 
     instances: int
-    no_longer: int
+    as_short: int
     our_gap_percent: float | None
     published_gap_percent: float | None
     difference_percent: float
@@ -81,14 +81,14 @@ class Outcome:
                 rows.append((getattr(ours, statistic), figure.length, self.optima[instance]))
         if not rows:
             return None
-        no_longer = sum(our <= their + _LENGTH_SLACK for our, their, _ in rows)
+        as_short = sum(our <= their + _LENGTH_SLACK for our, their, _ in rows)
         solved = [(our, their, optimum) for our, their, optimum in rows if optimum is not None]
         if len(solved) < len(rows):
             difference = fmean(float(percent_above(our, their)) for our, their, _ in rows)
-            return Average(len(rows), no_longer, None, None, difference)
+            return Average(len(rows), as_short, None, None, difference)
         our_gap = fmean(float(percent_above(our, optimum)) for our, _, optimum in solved)
         their_gap = fmean(float(percent_above(their, optimum)) for _, their, optimum in solved)
-        return Average(len(rows), no_longer, our_gap, their_gap, our_gap - their_gap)
+        return Average(len(rows), as_short, our_gap, their_gap, our_gap - their_gap)
 
 
 def published_figures(

@@ -69,7 +69,6 @@ class Paper:
     title: str
     baselines: Sequence[str]
     experiments: Sequence[Experiment]
-    quick_iterations: int | None = None
     variants: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
 

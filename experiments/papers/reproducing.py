@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _QUICK_RUNS = 2
 _QUICK_INSTANCES = 3
+_QUICK_SHORTENING = 10
 _SAME_TOURS = 0.01
 
 
@@ -117,11 +118,18 @@ class _Runner:
         )
 
     def _budget(self, experiment: Experiment, problem: Problem) -> Budget:
-        if self.scope.quick and self.paper.quick_iterations:
-            return Budget(iterations=self.paper.quick_iterations)
-        if experiment.iterations_per_city:
-            return Budget(iterations=experiment.iterations_per_city * problem.cities)
-        return Budget(iterations=experiment.iterations)
+        per_city = experiment.iterations_per_city
+        iterations = per_city * problem.cities if per_city else experiment.iterations
+        return Budget(iterations=iterations and self._scaled(iterations))
+
+    def _solver(self, name: str) -> Solver:
+        made = solver(self.paper, name)
+        if self.scope.quick and made.iterations:
+            return made.with_settings({"iterations": self._scaled(made.iterations)})
+        return made
+
+    def _scaled(self, iterations: int) -> int:
+        return math.ceil(iterations / _QUICK_SHORTENING) if self.scope.quick else iterations
 
     def _run(
         self,
@@ -130,7 +138,7 @@ class _Runner:
         budgets: Mapping[str, Budget],
         runs: int,
     ) -> Comparison:
-        solvers = {name: solver(self.paper, name) for name in experiment.recipes}
+        solvers = {name: self._solver(name) for name in experiment.recipes}
         seed, diagnostics = self.scope.seed, experiment.diagnostics
         plan = make_plan(solvers, problems, budgets, runs=runs, seed=seed, diagnostics=diagnostics)
         store = self.folder / (experiment.store or experiment.name)

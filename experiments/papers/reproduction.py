@@ -105,14 +105,14 @@ class Reproduction:
         blocks: list[Block] = [f"{self.paper.authors}, {self.paper.title}."]
         if self.quick:
             blocks.append(
-                "This is a quick trial on a few instances and a small budget. "
+                "This is a quick trial on a few instances, with a tenth of the iterations. "
                 "Its figures say nothing about the paper's."
             )
         if self.failures:
             blocks.append(failures(self.failures))
         for outcome in self.outcomes:
             blocks += tables.experiment(outcome)
-            blocks += _pictures(outcome, artist) if artist else ()
+            blocks += _pictures(outcome, artist, self.quick) if artist else ()
         if self.duels or self.verdicts:
             blocks.append(Heading("Verdict"))
         if self.duels:
@@ -122,7 +122,7 @@ class Reproduction:
         return Document(f"Reproduction of {self.paper.name}", blocks)
 
 
-def _pictures(outcome: Outcome, artist: Artist) -> Iterator[Picture]:
+def _pictures(outcome: Outcome, artist: Artist, quick: bool) -> Iterator[Picture]:
     experiment, comparison = outcome.experiment, outcome.comparison
     with_runs = [
         each for each in comparison._design.instances if comparison.select(instance=each.name)
@@ -130,7 +130,7 @@ def _pictures(outcome: Outcome, artist: Artist) -> Iterator[Picture]:
     chosen = [each for each in with_runs if each.name in experiment.pictures]
     if experiment.pictures and not chosen:
         chosen = with_runs[:1]
-    for instance in chosen:
+    for instance in chosen[: 1 if quick else None]:
         runs = comparison.select(instance=instance.name)
         name = f"{experiment.name}-{instance.name}"
         if len(comparison.recipes) > 1:

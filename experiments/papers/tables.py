@@ -40,7 +40,8 @@ def experiment(outcome: Outcome) -> Iterator[Block]:
     described = outcome.experiment
     yield Heading(f"{described.title} ({described.name})")
     yield f"{_protocol(outcome)} {described.note}".strip()
-    yield _side_by_side(outcome)
+    if described.published:
+        yield _side_by_side(outcome)
     for statistic in STATISTICS:
         if quoted := _quoted(outcome, statistic):
             yield quoted
@@ -86,16 +87,15 @@ def claims(verdicts: Sequence[Verdict]) -> Table:
 
 
 def _protocol(outcome: Outcome) -> str:
-    described, runs = outcome.experiment, outcome.comparison.runs
+    described = outcome.experiment
     count = counted(outcome.runs, "run")
     if outcome.runs != described.runs:
         count += f" (the paper made {described.runs})"
-    iterations = {run.iterations for run in runs}
-    if len(iterations) == 1:
-        count += f" of {counted(iterations.pop(), 'iteration')}"
-    elif described.iterations_per_city:
-        count += f" of {described.iterations_per_city} iterations a city"
-    return f"{count} for each recipe and instance."
+    made = [run.iterations for run in outcome.comparison.select(recipe=described.recipes[0])]
+    if not made:
+        return f"{count} of each recipe on each instance."
+    span = " to ".join(f"{each:,}" for each in sorted({min(made), max(made)}))
+    return f"{count} of each recipe on each instance; {described.recipes[0]} for {span} iterations."
 
 
 def _side_by_side(outcome: Outcome) -> Table:

@@ -105,8 +105,8 @@ def _matches(claim: Claim, outcome: Outcome) -> tuple[str, str] | None:
     if average is None:
         return None
     evidence = (
-        f"{statistic.capitalize()} {_against(average, 'published')}; "
-        f"no longer on {average.no_longer} of {counted(average.instances, 'instance')}."
+        f"{statistic.capitalize()} {_against(average)}; "
+        f"at least as short on {average.as_short} of {counted(average.instances, 'instance')}."
     )
     return HELD if average.difference_percent < _SAME_GAP else FAILED, evidence
 
@@ -118,7 +118,7 @@ def _beats(claim: Claim, outcome: Outcome) -> tuple[str, str] | None:
     if not found:
         return None
     rivals = "; ".join(
-        f"{duel.rival} {duel.rival_excess_percent:.2f}% "
+        f"{duel.rival_excess_percent:.2f}% for {duel.rival} "
         f"({TOO_FEW if duel.p_holm is None else 'p = ' + probability(duel.p_holm).text})"
         for duel in found
     )
@@ -140,9 +140,13 @@ def _beats_quoted(claim: Claim, outcome: Outcome) -> tuple[str, str] | None:
     if not averages:
         return None
     ahead = [rival for rival, each in averages.items() if each.difference_percent <= -_SAME_GAP]
-    behind = [_against(each, f"for {name}") for name, each in averages.items() if name not in ahead]
+    behind = [
+        f"{name} ({each.difference_percent:+.2f}%)"
+        for name, each in averages.items()
+        if name not in ahead
+    ]
     evidence = [f"Shorter on average than {', '.join(ahead)}."] if ahead else []
-    evidence += [f"{statistic.capitalize()} {'; '.join(behind)}."] if behind else []
+    evidence += [f"No shorter than {', '.join(behind)}."] if behind else []
     return (PARTLY if behind else HELD) if ahead else FAILED, " ".join(evidence)
 
 
@@ -150,10 +154,10 @@ def _statistic(claim: Claim, outcome: Outcome) -> str:
     return claim.statistic or outcome.experiment.statistic
 
 
-def _against(average: Average, whose: str) -> str:
+def _against(average: Average) -> str:
     if average.our_gap_percent is None:
         side = "above" if average.difference_percent > 0 else "below"
-        return f"length {abs(average.difference_percent):.2f}% {side} that {whose}"
+        return f"length {abs(average.difference_percent):.2f}% {side} the published"
     return (
-        f"gap {average.our_gap_percent:.2f}% against {average.published_gap_percent:.2f}% {whose}"
+        f"gap {average.our_gap_percent:.2f}% against {average.published_gap_percent:.2f}% published"
     )

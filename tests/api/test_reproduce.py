@@ -39,7 +39,7 @@ def test_the_papers_own_protocol_is_judged_stored_and_resumed(tmp_path):
     arguments = ("hho-acs", "--instances", "bayg29", "--out", tmp_path)
     done = reproduce(*arguments)
     assert done.exit_code == 0, done.output
-    for text in ("5 runs of 200 iterations", "9077.20‡", "Paper's alpha", "1.0327", "9547.75"):
+    for text in ("hho-acs for 200 iterations", "9077.20‡", "Paper's alpha", "1.0327", "9547.75"):
         assert text in done.stdout
     assert "not judged" not in done.stdout
     assert (tmp_path / "hho-acs" / "report.html").exists()
