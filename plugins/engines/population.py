@@ -19,7 +19,7 @@ from formicary.core.search.improver import SearchTiming
 # The population, parents, partners, children and their checked copies.
 _BYTES_PER_CITY = 4 * 6
 # Work on about this many cities passes between two looks at the clock.
-_CITIES_AT_ONCE = 500_000
+_CITIES_AT_ONCE = 2_000_000
 
 
 class Population(Engine):

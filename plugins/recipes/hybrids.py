@@ -36,6 +36,13 @@ class HhoAcs(Recipe):
     }
 
 
+class HhoAcsThreeOpt(Recipe):
+    """`hho-acs` with 3-opt on each iteration's best. Stronger, and not the paper's."""
+
+    name = "hho-acs-3opt"
+    settings = {**HhoAcs.settings, "local_search": "3-opt", "local_search_on": "iteration-best"}
+
+
 class Haaco(Recipe):
     """MAX-MIN Ant System whose ants each have their own, evolving α and β; with 3-opt.
 
@@ -133,4 +140,4 @@ class AGwo(Recipe):
     }
 
 
-RECIPES = [HhoAcs, Haaco, Acsa, AsFaLs, AGwo]
+RECIPES = [HhoAcs, HhoAcsThreeOpt, Haaco, Acsa, AsFaLs, AGwo]

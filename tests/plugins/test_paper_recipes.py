@@ -94,6 +94,14 @@ def test_hho_acs_starts_on_distance_alone_and_has_no_local_search():
     assert 199 * 10 < result.tours_built - 200 * 100 <= 199 * 60
 
 
+def test_the_variant_with_3_opt_is_stronger_than_hho_acs():
+    plain, stronger = (
+        formicary.solve("sample:uniform-80", name, seed=1, iterations=3).length
+        for name in ("hho-acs", "hho-acs-3opt")
+    )
+    assert stronger < 0.98 * plain
+
+
 def test_haaco_turns_heterogeneous_in_iteration_six():
     found = formicary.solve("sample:uniform-12", "haaco", seed=1, iterations=6).records
     traits = np.array([found["alpha"].values, found["beta"].values])
