@@ -110,7 +110,7 @@ def _best_link(
         if left3 <= 0:
             break
         beyond3 = neighbour(ring, t3, ahead)
-        if t3 == t1 or (beyond3 == t2 and space.symmetric):
+        if t3 == t1 or (beyond3 == t2 and reversals):
             continue
         to3 = steps(ring, origin, t3, ahead)
         # Beside a long edge every pair passes the gain test, but two far candidates seldom gain.

@@ -41,6 +41,7 @@ def exp2(exponent: float) -> float:
 
 @vectorised
 def log_weight(trail: float, log_heuristic: float, alpha: float, beta: float) -> float:
+    alpha, beta = min(alpha, 1e30), min(beta, 1e30)  # so that no product overflows
     return float(_SINGLE(alpha) * _SINGLE(log2(trail)) + _SINGLE(beta) * _SINGLE(log_heuristic))
 
 
