@@ -2,13 +2,18 @@
 
 from formicary.core.components.base import Component
 from formicary.core.components.hooks import hookimpl
+from formicary.plugins.candidates.alpha import AlphaNearness
+from formicary.plugins.candidates.spatial import Nearest, Quadrant
+from formicary.plugins.construction.focused.construction import Focused
 from formicary.plugins.construction.heuristics import InverseDistance
 from formicary.plugins.construction.rules import Proportional, PseudoRandom
 from formicary.plugins.construction.savings import Savings
+from formicary.plugins.crossover.eax.crossover import EdgeAssembly
 from formicary.plugins.crossover.pmx import PartiallyMapped
 from formicary.plugins.engines.colony import SingleColony
 from formicary.plugins.engines.genetic import Genetic
 from formicary.plugins.engines.islands import Islands
+from formicary.plugins.engines.memetic import Memetic
 from formicary.plugins.engines.wolf_pack import WolfPack
 from formicary.plugins.pheromone.ant_system import AntSystem, Elitist, RankBased
 from formicary.plugins.pheromone.best_worst import BestWorst
@@ -25,6 +30,7 @@ def formicary_components() -> list[type[Component]]:
     return [
         Proportional,
         PseudoRandom,
+        Focused,
         InverseDistance,
         Savings,
         AntSystem,
@@ -36,9 +42,14 @@ def formicary_components() -> list[type[Component]]:
         GlobalBest,
         SingleColony,
         Islands,
+        Memetic,
         WolfPack,
         Genetic,
         PartiallyMapped,
+        EdgeAssembly,
+        Nearest,
+        Quadrant,
+        AlphaNearness,
         *classic.RECIPES,
         *hybrids.RECIPES,
         *baselines.RECIPES,

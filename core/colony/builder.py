@@ -26,30 +26,35 @@ _THREADED_STEPS = 10_000
 _PADDING = 32
 
 
+def make_nest(colony: Colony) -> Nest:
+    graph = colony.graph
+    return Nest(
+        terrain=graph.terrain,
+        candidates=graph.candidates,
+        trails=colony.trails.values,
+        flat_trails=colony.trails.values.reshape(-1),
+        flat_log_heuristic=colony._log_heuristic.reshape(-1),
+        parameters=colony.parameters._per_ant,
+        opening=graph.route.opening,
+        link=-1 if graph.route.link is None else graph.route.link,
+        halt=colony.run.halt,
+    )
+
+
 class KernelBuilder:
     """Builds whole tours, city by city, with the construction's rule."""
 
     def __init__(self, colony: Colony) -> None:
         self._colony = colony
         graph, run = colony.graph, colony.run
-        self._rule: Rule = colony.construction.choose
+        self._rule: Rule = colony.construction.choose.typed_for(colony.construction)
         require_memory(
             4 * colony.ants * graph.cities + 4 * LANES * run.team.size * graph.candidates.size,
             f"{colony.ants} ants on {graph.cities} cities",
         )
         self._tours = np.empty((colony.ants, graph.cities), np.int32)
         self._timing = SearchTiming(run)
-        self._nest = Nest(
-            terrain=graph.terrain,
-            candidates=graph.candidates,
-            trails=colony.trails.values,
-            flat_trails=colony.trails.values.reshape(-1),
-            flat_log_heuristic=colony._log_heuristic.reshape(-1),
-            parameters=colony.parameters._per_ant,
-            opening=graph.route.opening,
-            link=-1 if graph.route.link is None else graph.route.link,
-            halt=run.halt,
-        )
+        self._nest = make_nest(colony)
         self._steps: dict[int, Step] = {}
         address = self._rule.address
         self._callback = None if address else PythonRule(self._rule, self._steps)

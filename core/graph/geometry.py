@@ -80,12 +80,17 @@ class Geometry:
         return np.column_stack([across * np.cos(east), across * np.sin(east), np.sin(north)])
 
     @cached_property
+    def plane(self) -> FloatTable | None:
+        """The first two coordinates, which are `points` itself on a flat map."""
+        coordinates = self._problem.coordinates
+        return coordinates if coordinates is None or coordinates.shape[1] == 2 else coordinates[:, :2]
+
+    @cached_property
     def curve(self) -> Ints:
         """The cities along a Hilbert curve, which keeps near ones together; else in order."""
-        coordinates = self._problem.coordinates
-        if coordinates is None:
+        if self.plane is None:
             return np.arange(self.cities, dtype=np.int32)
-        return _hilbert_order(coordinates[:, :2])
+        return _hilbert_order(self.plane)
 
     def distances(self, lists: IntTable) -> FloatTable:
         """The distance from each city to the cities in its row of `lists`."""

@@ -87,23 +87,28 @@ class Population(Engine):
     def _cross(self, tours: Tours, partners: Tours, run: Run) -> Tours:
         if self.crossover is None:
             return tours
-        crossover, tours, partners = self.crossover, read_only(tours), read_only(partners)
-        with blame(crossover):
-            answer: Any
-            if type(crossover).cross_all is Crossover.cross_all:  # slow, so watch the clock
-                pairs = zip(tours, partners, strict=True)
-                answer = [a if run.stopped else crossover.cross(a, b, run) for a, b in pairs]
-            else:
-                answer = crossover.cross_all(tours, partners, run)
-            children = run.graph.check_tours(np.array(answer))
-            if len(children) != len(tours):
-                raise ValueError(f"it gave {len(children)} children for {len(tours)} pairs")
-        return children
+        return cross_checked(self.crossover, tours, partners, run)
 
     def _offer_best(self, run: Run) -> None:
         best = self._lengths.argmin()
         if self._lengths[best] < run.best_length:
             run.offer(self._tours[best])
+
+
+def cross_checked(crossover: Crossover, tours: Tours, partners: Tours, run: Run) -> Tours:
+    """A valid child for each pair of rows."""
+    tours, partners = read_only(tours), read_only(partners)
+    with blame(crossover):
+        answer: Any
+        if type(crossover).cross_all is Crossover.cross_all:  # slow, so watch the clock
+            pairs = zip(tours, partners, strict=True)
+            answer = [a if run.stopped else crossover.cross(a, b, run) for a, b in pairs]
+        else:
+            answer = crossover.cross_all(tours, partners, run)
+        children = run.graph.check_tours(np.array(answer))
+        if len(children) != len(tours):
+            raise ValueError(f"it gave {len(children)} children for {len(tours)} pairs")
+    return children
 
 
 def evaluate(tours: Tours, run: Run) -> tuple[Tours, Floats]:

@@ -1,0 +1,1 @@
+"""Focused construction: ants that change a good tour in one place."""

@@ -1,0 +1,240 @@
+"""A child in the making: A with some ends joined anew, and its subtours merged into one."""
+
+import math
+
+import numpy as np
+
+from formicary.core.arrays import Flags, Floats, FloatTable, Ints, IntTable, Tour
+from formicary.core.graph.graph import Graph
+from formicary.core.graph.space import Space, distance
+from formicary.core.native.compiling import compiled, inlined
+from formicary.core.native.structs import Struct, Variable
+from formicary.plugins.crossover.eax.census import Census, entropy_change
+from formicary.plugins.crossover.eax.cycles import facing
+
+import os
+_REACH = int(os.environ.get("REACH", 100))
+_BREADTH = int(os.environ.get("BREADTH", 8))
+_SMALL = 30
+
+
+class Child(Struct):
+    space: Space
+    near: IntTable
+    near_distance: FloatTable
+    census: Census
+    order: Ints  # A's city by position
+    positions: Ints
+    joined: Ints  # by end: the end it is joined to
+    log: IntTable  # each end changed, and what it was joined to
+    logged: Variable[int] = 0
+    gain: Variable[float] = 0.0
+    scale: Variable[float] = 0.0  # the length of the edges removed
+    entropy: Variable[float] = 0.0
+    cuts: Ints  # the last position of each unbroken segment of A, rising
+    kept_cuts: Ints  # those of the changes kept so far
+    kept: Variable[int] = 0
+    segment_at: Ints  # by the position of a segment's first or last city
+    subtour_of: Ints  # by segment
+    sizes: Ints  # by subtour
+    inside: Flags  # by position: in the subtour being merged
+    cheapest: Variable[float] = 0.0
+    cheapest_ends: Ints
+
+
+def make_child(graph: Graph, census: Census) -> Child:
+    size = graph.cities
+    order, positions, segment_at, subtour_of, sizes = np.zeros((5, size + 1), np.int32)[:, :size]
+    ends = np.arange(2 * size, dtype=np.int32)
+    return Child(
+        space=graph.space,
+        near=graph.candidates,
+        near_distance=graph.candidate_distances,
+        census=census,
+        order=order,
+        positions=positions,
+        joined=(ends + 2 * (ends & 1) - 1) % np.int32(2 * size),
+        log=np.empty((8 * size, 2), np.int32),
+        cuts=np.empty(size, np.int32),
+        kept_cuts=np.empty(size, np.int32),
+        segment_at=segment_at,
+        subtour_of=subtour_of,
+        sizes=sizes,
+        inside=np.zeros(size, np.uint8),
+        cheapest_ends=np.zeros(2, np.int32),
+    )
+
+
+@compiled
+def begin(child: Child, tour: Tour) -> None:
+    for position in range(len(tour)):
+        child.order[position], child.positions[tour[position]] = tour[position], position
+    child.kept, child.kept_cuts[0] = 1, len(tour) - 1  # so that no segment wraps round
+
+
+@inlined
+def span(child: Child, end: int, other: int) -> float:
+    """The length of an edge between two ends. A directed edge leaves by the odd one."""
+    tail, head = (end, other) if end & 1 else (other, end)
+    return distance(child.space, child.order[tail >> 1], child.order[head >> 1])
+
+
+@compiled
+def account(child: Child, end: int, other: int, change: int) -> None:
+    """Count an edge as added (+1) or removed (−1)."""
+    length = span(child, end, other)
+    child.gain -= change * length
+    child.scale += abs(length)
+    tail, head = (end, other) if end & 1 else (other, end)
+    cities = child.order[tail >> 1], child.order[head >> 1]
+    child.entropy += entropy_change(child.census, cities[0], cities[1], change)
+
+
+@compiled
+def join(child: Child, end: int, other: int) -> None:
+    account(child, end, other, 1)
+    first, second = child.log[child.logged], child.log[child.logged + 1]
+    first[0], first[1], second[0], second[1] = end, child.joined[end], other, child.joined[other]
+    child.logged += 2
+    child.joined[end], child.joined[other] = other, end
+
+
+@compiled
+def take_back(child: Child, logged: int) -> None:
+    while child.logged > logged:
+        child.logged -= 1
+        child.joined[child.log[child.logged, 0]] = child.log[child.logged, 1]
+
+
+@inlined
+def _segment_of(cuts: Ints, count: int, position: int) -> int:
+    low, high = 0, count
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if cuts[middle] < position else (low, middle)
+    return low
+
+
+@compiled
+def add_cuts(child: Child, cuts: Ints, count: int, since: int) -> int:
+    """Add the cuts that the log holds after `since` to a rising list. Gives its new count."""
+    for entry in range(since, child.logged):
+        end = child.log[entry, 0]
+        if end & 1:
+            place = _segment_of(cuts, count, end >> 1)
+            if cuts[place] != end >> 1:
+                for later in range(count, place, -1):
+                    cuts[later] = cuts[later - 1]
+                cuts[place], count = end >> 1, count + 1
+    return count
+
+
+@inlined
+def _first_of(child: Child, segment: int) -> int:
+    return int(child.cuts[segment - 1] + 1) if segment else 0
+
+
+@compiled
+def _label_subtours(child: Child, segments: int) -> int:
+    for segment in range(segments):
+        child.segment_at[_first_of(child, segment)] = child.segment_at[child.cuts[segment]] = segment
+        child.subtour_of[segment] = -1
+    subtours = 0
+    for start in range(segments):
+        segment, entered, size = start, 0, 0
+        while child.subtour_of[segment] < 0:
+            first, last = _first_of(child, segment), child.cuts[segment]
+            child.subtour_of[segment], size = subtours, size + last - first + 1
+            entered = child.joined[2 * first if entered & 1 else 2 * last + 1]
+            segment = child.segment_at[entered >> 1]
+        if size:
+            child.sizes[subtours], subtours = size, subtours + 1
+    return subtours
+
+
+@compiled
+def _try_bridge(child: Child, inner: int, outer: int, length: float) -> None:
+    """Cost each way to join two positions, and also the neighbours they lose."""
+    for side in range(0 if child.space.symmetric else 1, 2):
+        end = 2 * inner + side
+        saved = span(child, end, child.joined[end]) - length
+        for other in range(2 * outer, 2 * outer + 1 + child.space.symmetric):
+            loose, other_loose = child.joined[end], child.joined[other]
+            cost = span(child, loose, other_loose) - span(child, other, other_loose) - saved
+            if cost < child.cheapest:
+                child.cheapest, child.cheapest_ends[0], child.cheapest_ends[1] = cost, end, other
+
+
+@inlined
+def _mark(child: Child, segments: int, subtour: int, flag: int) -> None:
+    for segment in range(segments):
+        if child.subtour_of[segment] == subtour:
+            for position in range(_first_of(child, segment), child.cuts[segment] + 1):
+                child.inside[position] = flag
+
+
+@compiled
+def _find_bridge(child: Child, segments: int, subtour: int) -> None:
+    """The cheapest exchange of two edges that joins `subtour` to another, by a candidate edge."""
+    size, width = len(child.order), len(child.near[0])
+    breadth = width if child.sizes[subtour] <= _SMALL else min(width, _BREADTH)
+    child.cheapest = math.inf
+    _mark(child, segments, subtour, 1)
+    for segment in range(segments):
+        if child.subtour_of[segment] != subtour:
+            continue
+        first, last = _first_of(child, segment), child.cuts[segment]
+        position = first
+        while position <= last:
+            city = child.order[position]
+            for slot in range(breadth):
+                outer = child.positions[child.near[city, slot]]
+                if not child.inside[outer]:
+                    _try_bridge(child, position, outer, child.near_distance[city, slot])
+            # Of a long segment only the two ends are searched, so a child's cost stays local.
+            position = max(position + 1, last - _REACH) if position == first + _REACH else position + 1
+    for segment in range(segments if child.cheapest == math.inf else 0):
+        last = child.cuts[segment]  # a far cluster: try the edges by which A left it
+        outer = facing(2 * last + 1, size) >> 1
+        if child.inside[last] and not child.inside[outer]:
+            _try_bridge(child, last, outer, span(child, 2 * last + 1, 2 * outer))
+    _mark(child, segments, subtour, 0)
+
+
+@compiled
+def merge_subtours(child: Child, since: int, least_gain: float) -> bool:
+    """Join the smallest subtour to another until one is left. Gives up below `least_gain`."""
+    for cut in range(child.kept):
+        child.cuts[cut] = child.kept_cuts[cut]
+    segments = add_cuts(child, child.cuts, child.kept, since)
+    subtours = _label_subtours(child, segments)
+    for _ in range(subtours - 1):
+        smallest = 0
+        for subtour in range(subtours):
+            smallest = subtour if child.sizes[subtour] < child.sizes[smallest] else smallest
+        if child.gain < least_gain:
+            return False
+        _find_bridge(child, segments, smallest)
+        if not abs(child.cheapest) < math.inf:
+            return False
+        end, other = child.cheapest_ends[0], child.cheapest_ends[1]
+        loose, other_loose = child.joined[end], child.joined[other]
+        account(child, end, loose, -1)
+        account(child, other, other_loose, -1)
+        join(child, end, other)
+        join(child, loose, other_loose)
+        host = child.subtour_of[_segment_of(child.cuts, segments, other >> 1)]
+        for segment in range(segments):
+            if child.subtour_of[segment] == smallest:
+                child.subtour_of[segment] = host
+        child.sizes[host] += child.sizes[smallest]
+        child.sizes[smallest] = len(child.order) + 1
+    return True
+
+
+@compiled
+def write(child: Child, tour: Tour) -> None:
+    entered = 0
+    for place in range(len(tour)):
+        tour[place] = child.order[entered >> 1]
+        entered = child.joined[entered ^ 1]

@@ -1,0 +1,164 @@
+"""The `eax` component, and the choice among a pair's possible children."""
+
+import math
+import os
+
+import numpy as np
+
+from formicary.core.arrays import Flags, Floats, Longs, Tour, Tours
+from formicary.core.components.base import option
+from formicary.core.components.kinds import Crossover
+from formicary.core.graph.graph import Graph
+from formicary.core.native.compiling import compiled
+from formicary.core.native.primitives import take_ticket
+from formicary.core.native.streams import Stream, draw_seed, restart
+from formicary.core.native.structs import Struct
+from formicary.core.running.run import Run
+from formicary.core.search.driver import is_gain
+from formicary.plugins.crossover.eax.census import make_census, take_census
+from formicary.plugins.crossover.eax.child import (
+    Child,
+    account,
+    add_cuts,
+    begin,
+    join,
+    make_child,
+    merge_subtours,
+    take_back,
+    write,
+)
+from formicary.plugins.crossover.eax.cycles import Cycles, facing, find_cycles, make_cycles
+
+_LEAST_ENTROPY_LOSS = 1e-9
+_THREADED_CITIES = 20_000
+_SLACK = float(os.environ.get("SLACK", 1))
+_HASTE = float(os.environ.get("HASTE", 1.5))
+
+
+class _Workspace(Struct):
+    cycles: Cycles
+    child: Child
+    stream: Stream
+    scores: Floats  # by cycle
+    halt: Flags
+    slack: float
+    share: float = 0.0
+    seed: int = 0
+
+
+class EdgeAssembly(Crossover):
+    """Edge assembly crossover: swaps small cycles of a tour's edges for its partner's.
+
+    The edges in which the two differ are split into cycles that alternate between them. Each
+    cycle is tried alone, and the subtours it leaves are merged at least cost. The child takes
+    those that shorten the tour most for the least loss of the population's edge entropy, so it
+    is never longer than the tour. After Nagata and Kobayashi, "A Powerful Genetic Algorithm
+    Using Edge Assembly Crossover for the Traveling Salesman Problem".
+    """
+
+    name = "eax"
+
+    share: float = option(
+        0.03, low=0, high=1, help="the most cycles a child takes, as a share of all; at least one"
+    )
+
+    def cross(self, tour: Tour, partner: Tour, run: Run) -> Tour:
+        return self.cross_all(np.array([tour]), np.array([partner]), run).reshape(-1)
+
+    def cross_all(self, tours: Tours, partners: Tours, run: Run) -> Tours:
+        children, partners = run.graph.check_tours(np.array(tours)), run.graph.check_tours(partners)
+        if len(children) != len(partners):
+            raise ValueError(f"{len(children)} tours were given {len(partners)} partners")
+        if getattr(self, "_graph", None) is not run.graph:
+            self._prepare(run)
+        take_census(self._census, children)
+        seed, tickets = draw_seed(run.rng), np.zeros(1, np.int64)
+        share = max(self.share, self._haste(run))
+        for workspace in self._workspaces:
+            workspace.seed, workspace.share = seed, share
+        run.team.each(
+            lambda member: _cross_rows(self._workspaces[member], children, partners, tickets),
+            len(children) if children.size >= _THREADED_CITIES else 1,
+        )
+        return children
+
+    def _haste(self, run: Run) -> float:
+        """The share at which a population still converges in the generations that are left."""
+        if run.iteration != self._iteration:
+            progress = run.progress
+            pace = progress - self._progress if run.iteration == self._iteration + 1 else 0.0
+            self._iteration, self._progress = run.iteration, progress
+            self._least_share = min(0.5, _HASTE * pace / max(1 - progress, 1e-9))
+        return self._least_share
+
+    def _prepare(self, run: Run) -> None:
+        self._graph: Graph = run.graph
+        self._iteration, self._progress, self._least_share = -2, 0.0, 0.0
+        self._census = make_census(run.graph.cities, run.graph.symmetric)
+        self._workspaces = [
+            _Workspace(
+                cycles=make_cycles(run.graph.cities),
+                child=make_child(run.graph, self._census),
+                stream=Stream(),
+                scores=np.empty(run.graph.cities),
+                halt=run.halt,
+                slack=_SLACK * run.graph.greedy_length / run.graph.cities,
+            )
+            for _ in range(run.team.size)
+        ]
+
+
+@compiled
+def _apply_cycle(workspace: _Workspace, cycle: int) -> float:
+    """Swap a cycle's edges and merge the subtours. Gives a score, positive if the tour gains."""
+    cycles, child = workspace.cycles, workspace.child
+    first, last, since = cycles.starts[cycle], cycles.starts[cycle + 1], child.logged
+    if since + 3 * (last - first) > len(child.log):
+        return 0.0
+    for place in range(first, last, 2):
+        if child.joined[cycles.ends[place]] != facing(cycles.ends[place], len(child.order)):
+            return 0.0  # a change already kept has taken this edge
+    child.gain = child.scale = child.entropy = 0.0
+    for place in range(first, last, 2):
+        account(child, cycles.ends[place], cycles.ends[place + 1], -1)
+        join(child, cycles.ends[place + 1], cycles.ends[place + 2 if place + 2 < last else first])
+    if child.gain < -workspace.slack or not merge_subtours(child, since, -workspace.slack):
+        return 0.0
+    if not (is_gain(child.gain, child.scale) and child.gain < math.inf):
+        return 0.0
+    return child.gain / max(-child.entropy, _LEAST_ENTROPY_LOSS)
+
+
+@compiled
+def _cross(workspace: _Workspace, tour: Tour, partner: Tour) -> None:
+    cycles, child, scores = workspace.cycles, workspace.child, workspace.scores
+    begin(child, tour)
+    find_cycles(cycles, child.positions, partner, child.space.symmetric, workspace.stream)
+    for cycle in range(cycles.count):
+        scores[cycle] = 0.0 if workspace.halt[0] else _apply_cycle(workspace, cycle)
+        take_back(child, 0)
+    for _ in range(max(1, int(workspace.share * cycles.count)) if cycles.count else 0):
+        best = 0
+        for cycle in range(cycles.count):
+            best = cycle if scores[cycle] > scores[best] else best
+        if scores[best] == 0 or workspace.halt[0]:
+            break
+        scores[best], since = 0.0, child.logged
+        if _apply_cycle(workspace, best) > 0:
+            child.kept = add_cuts(child, child.kept_cuts, child.kept, since)
+        else:
+            take_back(child, since)
+    if child.logged:
+        write(child, tour)
+        take_back(child, 0)
+
+
+@compiled
+def _cross_rows(workspace: _Workspace, tours: Tours, partners: Tours, tickets: Longs) -> None:
+    """Replace tours by their children until `tickets`, which threads share, runs past them."""
+    for _ in range(len(tours)):
+        row = take_ticket(tickets)
+        if row >= len(tours) or workspace.halt[0]:
+            break
+        restart(workspace.stream, workspace.seed, row)
+        _cross(workspace, tours[row], partners[row])

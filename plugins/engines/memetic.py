@@ -1,0 +1,99 @@
+"""A colony whose tours are recombined."""
+
+import numpy as np
+
+from formicary.core.arrays import Floats, Tours
+from formicary.core.components.base import option
+from formicary.core.components.kinds import Crossover, Engine
+from formicary.core.problems.limits import require_memory
+from formicary.core.running.run import Run
+from formicary.plugins.engines.population import cross_checked, evaluate
+
+import os
+# Under a time limit the colony gets this share of the time that is left.
+_SEEDING_SHARE = float(os.environ.get("SEEDING", 0.25))
+_FEWEST, _MOST, _MOST_UNTIMED = 8, 400, 100
+# A population holds at most about this many cities; and without a time limit, this many.
+_MOST_CITIES, _UNTIMED_CITIES = 12_000_000, 300_000
+_BYTES_PER_CITY = 4 * 5
+# Generations without a gain that end a round. Idle ones are cheap, but cost a timed run time.
+_PATIENCE, _TIMED_PATIENCE = 30, 4
+
+
+class Memetic(Engine):
+    """A colony builds a population of tours, and a crossover recombines them.
+
+    The first iteration runs the colony until the population is full. In each later one, every
+    tour is crossed with another, and its child replaces it if shorter. When that stops gaining,
+    the best tours of earlier rounds join in; when it stops again, a new round begins with new
+    trails.
+    """
+
+    name = "memetic"
+    uses_colony = True
+
+    crossover: Crossover = option("eax", help="how two tours make a child")
+    population: int | None = option(
+        None, low=2, help="how many tours; none to fit the time limit, or else the problem's size"
+    )
+
+    def start(self, run: Run) -> None:
+        self._champions = np.empty((0, run.graph.cities), np.int32)
+        self._tours: Tours = self._champions
+        self._lengths: Floats = np.empty(0)
+        self._seeding_share = _SEEDING_SHARE
+
+    def iterate(self, run: Run) -> None:
+        if not len(self._tours):
+            self._seed(run)
+            return
+        self._idle = 0 if self._breed(run) else self._idle + 1
+        if self._idle >= (_TIMED_PATIENCE if run.budget.time_limit else _PATIENCE):
+            self._end_round(run)
+
+    def _seed(self, run: Run) -> None:
+        cities, limit = run.graph.cities, run.budget.time_limit
+        most = min(_MOST, _MOST_CITIES // cities)
+        if not limit:
+            most = min(_MOST_UNTIMED, _UNTIMED_CITIES // cities)
+        most = self.population or max(most, _FEWEST)
+        require_memory(_BYTES_PER_CITY * most * cities, f"{most} tours of {cities} cities")
+        self._began, self._idle, self._reunited = run.seconds, 0, not len(self._champions)
+        until = np.inf
+        if limit and not self.population:
+            until = self._began + self._seeding_share * (limit - self._began)
+        colony = run.new_colony()
+        found = [] if run.initial_tour is None else [run.initial_tour]
+        while len(found) < most and (len(found) < _FEWEST or run.seconds < until):
+            colony.iterate()
+            if run.stopped:
+                return
+            found += list(colony.tours.copy())
+        self._tours = np.array(found[:most])
+        self._lengths = run.graph.measure(self._tours)
+        self._seeded = run.seconds
+
+    def _breed(self, run: Run) -> bool:
+        """One generation. Says whether any tour gained."""
+        order = run.rng.permutation(len(self._tours))
+        partners = np.empty_like(order)
+        partners[order] = np.roll(order, 1)
+        children = cross_checked(self.crossover, self._tours, self._tours[partners], run)
+        children, lengths = evaluate(children, run)
+        shorter = lengths < self._lengths * (1 - 1e-13)
+        self._tours[shorter], self._lengths[shorter] = children[shorter], lengths[shorter]
+        if self._lengths.min() < run.best_length:
+            run.offer(self._tours[self._lengths.argmin()])
+        return bool(shorter.any())
+
+    def _end_round(self, run: Run) -> None:
+        best = self._tours[np.argsort(self._lengths, kind="stable")[:1]]
+        if self._reunited:
+            self._champions = np.vstack([best, self._champions])[:_FEWEST]
+            self._tours = self._tours[:0]
+            return
+        # A champion is a partner worth having only now: earlier it would have taken over.
+        self._tours = np.vstack([best, self._champions] * 2)
+        self._lengths = run.graph.measure(self._tours)
+        self._champions = np.vstack([best, self._champions])[:_FEWEST]
+        self._idle, self._reunited = 0, True
