@@ -1,6 +1,7 @@
 """Pheromone trails on the candidate edges, and the few ways a policy changes them."""
 
 import math
+from typing import NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,16 +18,22 @@ class Trails:
     """A trail for each edge of `graph.candidates`. Other edges have none.
 
     On a symmetric problem, a change along a tour applies in both directions.
-
-    Attributes:
-        values: (cities, k), read-only: the trails, in the shape of the candidates.
     """
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self._values = np.ones(graph.candidates.shape)
         self._visit_decay = (0.0, 1.0)
-        self.values: FloatTable = read_only(self._values)
+        self._view = read_only(self._values)
+
+    @property
+    def values(self) -> FloatTable:
+        """(cities, k), read-only: the trails, in the shape of the candidates."""
+        return self._view
+
+    @values.setter
+    def values(self, _: NoReturn) -> None:
+        raise AttributeError("trails.values is read-only; use trails.assign(values)")
 
     def assign(self, values: ArrayLike) -> None:
         """Set every trail, to one number or to an array in the shape of `values`."""

@@ -77,7 +77,8 @@ class Component:
 
 def fresh(component: _C) -> _C:
     """A copy for one run, which may keep state."""
-    return copy.deepcopy(component)
+    with blame(component):
+        return copy.deepcopy(component)
 
 
 class blame:  # noqa: N801 - used like a function, in `with`
@@ -92,8 +93,13 @@ class blame:  # noqa: N801 - used like a function, in `with`
     def __exit__(
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        if isinstance(error, Exception) and not isinstance(error, FormicaryError):
-            raise PluginError(
-                f"The {self._component.kind} plugin {self._component.name!r} failed: "
-                f"{type(error).__name__}: {error}"
-            ) from error
+        if not isinstance(error, Exception):
+            return
+        part = self._component
+        who = f"The {part.kind} plugin {part.name!r}"
+        if not isinstance(error, FormicaryError):
+            raise PluginError(f"{who} failed: {type(error).__name__}: {error}") from error
+        # The refusal of a parameter's value names its owner, not the controller that set it.
+        unsigned = part.name not in str(error) and "plugin" not in str(error)
+        if isinstance(error, SettingError) and part.kind == "controller" and unsigned:
+            raise SettingError(f"{who} cannot go on: {error}") from error

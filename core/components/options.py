@@ -62,6 +62,11 @@ class Option:
             advice = f" {suggest(value, choices)}" if choices and isinstance(value, str) else ""
             wanted = describe_type(self.type)
             raise SettingError(f"{label} must be {wanted}, not {value!r}.{advice}") from None
+        except SettingError as error:
+            if (choices := _choices(self.type)) and isinstance(value, str):
+                also = " or ".join(map(repr, choices))
+                raise SettingError(f"{error} {label} can also be {also}.") from None
+            raise
         if type(converted) in (int, float) and not self.allows(converted):
             raise SettingError(f"{label} must be {self.limits or 'finite'}, not {value!r}.")
         return converted

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from formicary.core.arrays import Ints
 from formicary.core.components.base import blame, fresh
+from formicary.core.components.kinds import Construction
 from formicary.core.errors import InputError, NoTourError, PluginError
 from formicary.core.graph.geometry import Geometry
 from formicary.core.native.streams import draw_seed
+from formicary.core.problems.limits import require_memory
 from formicary.core.running.result import EdgeTrails, Improvement, Result
 from formicary.core.running.roads import find_valid_tour
 from formicary.core.running.run import Run, SetupStopped
@@ -23,6 +25,8 @@ _TRIVIAL_CITIES = 3
 _RESERVE = 0.03
 # An engine that has offered or counted nothing after this many iterations is broken.
 _PATIENCE = 100
+# Parameters, lengths and ranks; its tour comes on top.
+_BYTES_PER_ANT = 64
 
 
 def carry_out(run: Run, recipe: str, initial_tour: ArrayLike | None) -> Result:
@@ -40,6 +44,8 @@ def carry_out(run: Run, recipe: str, initial_tour: ArrayLike | None) -> Result:
     finally:
         run.team.close()
     result = _result(run, recipe, start)
+    if not run._history:  # the tour came without a search
+        run._call_hook("formicary_best_improved", tour=list(result.tour), length=result.length)
     run._call_hook("formicary_run_finished", result=result)
     return result
 
@@ -52,6 +58,8 @@ def _check_start(run: Run, tour: ArrayLike) -> Ints:
 
 
 def _search(run: Run, start: Ints | None) -> None:
+    if run.solver.engine.uses_colony:
+        _require_room_for_ants(run)
     if start is not None:
         run.offer(run.route.to_tour(start))
         run.initial_tour = run.best_tour
@@ -84,6 +92,14 @@ def _search(run: Run, start: Ints | None) -> None:
         run.offer(run.improve(run.best_tour)[0])
     if reason:
         run.stop(reason)
+
+
+def _require_room_for_ants(run: Run) -> None:
+    solver, cities = run.solver, run.problem.cities
+    ants = cities if solver.ants == "cities" else solver.ants
+    keeps_tours = type(solver.construction)._builder is Construction._builder
+    needed = ants * (_BYTES_PER_ANT + 4 * cities * keeps_tours)
+    require_memory(needed, f"{ants} ants on {cities} cities")
 
 
 def _avoid_forbidden_edges(run: Run) -> None:
@@ -131,7 +147,9 @@ def _spent(run: Run, idle: int) -> str | None:
 def _routes_in_hand(run: Run, start: Ints | None) -> list[Ints]:
     """The best tour; failing that, whatever can be had at once and without compiling."""
     if run.best_tour is not None:
-        return [run.route.to_route(run.best_tour)]
+        # Measured exactly, the warm start can be shorter by a rounding error.
+        tours = [run.best_tour, *([] if start is None else [run.route.to_tour(start)])]
+        return [run.route.to_route(tour) for tour in tours]
     if run.route.size <= _TRIVIAL_CITIES:
         run._stop_reason = "optimal"
         tours = [np.array(order) for order in itertools.permutations(range(run.route.size))]

@@ -19,7 +19,7 @@ from formicary.core.native.structs import Struct, Variable
 from formicary.core.problems.limits import require_memory
 
 _FREE = -1
-# The search gives up after this many steps for each pair of stops, and at most a few seconds' worth.
+# It gives up after this many steps for each pair of stops, and at most a few seconds' worth.
 _EFFORT, _MOST_EFFORT = 5000, 400_000_000
 _RIVALS = 8
 

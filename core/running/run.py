@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from formicary.core.arrays import Floats, Tour, Tours, read_only
 from formicary.core.colony.colony import Colony
 from formicary.core.components.base import blame, fresh
-from formicary.core.components.kinds import Candidates, Construction
+from formicary.core.components.kinds import Candidates
 from formicary.core.errors import FormicaryError, PluginError
 from formicary.core.graph.geometry import Geometry
 from formicary.core.graph.graph import Graph
@@ -32,8 +32,6 @@ if TYPE_CHECKING:
 
 # Lists, their distances, trails, η and what set-up holds for a moment.
 _BYTES_PER_CANDIDATE = 64
-# Parameters, lengths and ranks; its tour comes on top.
-_BYTES_PER_ANT = 64
 # Sums of the same edges in another order differ by less than this share.
 _ROUNDING = 1e-13
 
@@ -177,11 +175,6 @@ class Run:
 
     def new_colony(self) -> Colony:
         """A colony made of the solver's components, with trails of its own."""
-        solver, cities = self.solver, self.route.size
-        ants = self.problem.cities if solver.ants == "cities" else solver.ants
-        keeps_tours = type(solver.construction)._builder is Construction._builder
-        needed = ants * (_BYTES_PER_ANT + 4 * cities * keeps_tours)
-        require_memory(needed, f"{ants} ants on {self.problem.cities} cities")
         colony = Colony(self)
         self._first_colony = self._first_colony or colony
         return colony

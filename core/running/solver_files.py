@@ -38,10 +38,16 @@ def read(solver_class: type[Solver], path: str | os.PathLike[str]) -> Solver:
                 "A newer release may open it."
             )
         document.setdefault("name", Path(path).stem)
+        # TOML reads an unquoted COMPONENT.OPTION as a table.
+        for name in sorted({component.name for component in registry.components()}):
+            if isinstance(document.get(name), dict):
+                table = document.pop(name)
+                document |= {f"{name}.{key}": item for key, item in table.items()}
         if "recipe" in document:
             base = solver_class.from_recipe(registry.find(Recipe, str(document.pop("recipe"))))
             return base.with_settings(document)
-        return assembly.construct(solver_class, document)
+        options = {key: document.pop(key) for key in list(document) if "." in key}
+        return assembly.construct(solver_class, document).with_settings(options)
     except SettingError as error:
         raise SettingError(f"{path}: {error}") from None
 
