@@ -11,6 +11,7 @@ from formicary import Problem, Solver
 RNG = np.random.default_rng(0)
 ONE_WAY = RNG.integers(1, 100, (11, 11))
 MATRICES = {"symmetric": ONE_WAY + ONE_WAY.T, "asymmetric": ONE_WAY}
+PROBLEMS = {shape: Problem.from_matrix(matrix) for shape, matrix in MATRICES.items()}
 TIMINGS = ["every-ant", "iteration-best", "improvement", "end"]
 
 
@@ -29,7 +30,7 @@ SEARCHES = [(), *names("local-search")]
 
 def check(shape, **settings):
     matrix, solver = MATRICES[shape], Solver(**settings)
-    first, again = (solver.solve(Problem.from_matrix(matrix), seed=7, iterations=3) for _ in "12")
+    first, again = (solver.solve(PROBLEMS[shape], seed=7, iterations=3) for _ in "12")
     assert sorted(first.tour) == list(range(len(matrix))), settings
     assert first.length == matrix[first.tour, np.roll(first.tour, -1)].sum(), settings
     assert (again.tour, again.tours_built) == (first.tour, first.tours_built), settings

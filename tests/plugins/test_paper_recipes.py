@@ -90,8 +90,8 @@ def test_hho_acs_starts_on_distance_alone_and_has_no_local_search():
     alpha = result.records["alpha"].values
     assert (len(alpha), alpha[0], result.settings["local_search"]) == (200, 0, [])
     assert len(set(result.records["rho"].values)) > 20
-    # Two steps of ten hawks: each is tried at least once, and at most three times in a step.
-    assert 199 * 10 < result.tours_built - 200 * 100 <= 199 * 60
+    # Each of ten hawks is tried by four ants, up to three times in each of two steps.
+    assert 199 * 10 < (result.tours_built - 200 * 100) / 4 <= 199 * 60
 
 
 def test_the_variant_with_3_opt_is_stronger_than_hho_acs():
