@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 FOLDERS := core experiments localsearch plugins tuners
 
-.PHONY: demo test lint typecheck check tree
+.PHONY: demo test lint typecheck check tree generated
 
 demo: $(VENV)/installed
 	$(BIN)/formicary solve sample:world --seed 1 --plot demo.png
@@ -24,7 +24,16 @@ typecheck: $(VENV)/installed-dev tree
 # Static tools cannot follow setuptools' folder mapping, so lay the package out as installed.
 tree:
 	@rm -rf build/tree && mkdir -p build/tree/formicary
-	@ln -s $(abspath $(filter-out %__pycache__,$(wildcard api/*)) $(FOLDERS)) build/tree/formicary/
+	@ln -s $(addprefix ../../../,$(filter-out %__pycache__,$(wildcard api/*)) $(FOLDERS)) \
+		build/tree/formicary/
+
+# The component reference and the pinned public interface. Tests fail while either is out of date.
+generated: | $(BIN)/formicary
+	$(BIN)/python tools/reference.py docs/components.md
+	$(BIN)/python tools/interface.py tests/api/public_interface.txt
+
+$(BIN)/formicary:
+	$(MAKE) $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -8,6 +8,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from formicary import experiments as experiments
+    from formicary import testing as testing
     from formicary.core.colony.colony import Colony as Colony
     from formicary.core.colony.rules import rule as rule
     from formicary.core.colony.step import Step as Step
@@ -82,6 +84,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name == "__version__":
             return importlib.import_module("importlib.metadata").version(__name__)
+        if name in ("experiments", "testing"):
+            return importlib.import_module(f"{__name__}.{name}")
         if name not in _HOME_OF:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOME_OF[name]}"), name)

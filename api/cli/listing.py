@@ -13,12 +13,7 @@ def command(kind: str | None) -> None:
     from tabulate import tabulate
 
     from formicary.core.components import descriptions, registry
-    from formicary.core.components.kinds import KINDS
 
-    if kind:
-        spelt = kind.lower().replace("_", "-")
-        forms = (spelt, spelt.removesuffix("s"), spelt.removesuffix("es"))
-        kind = next((form for form in forms if form in KINDS), kind)
     rows = [
         (found.kind, found.name, registry.origin(found)[0], descriptions.summary(found))
         for found in registry.components(kind)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import click
 
 from formicary.cli.plugging import plugin_options
-from formicary.core.errors import SettingError, suggest
 
 if TYPE_CHECKING:
     from formicary.core.components.base import Component
@@ -20,12 +19,7 @@ def command(name: str) -> None:
     """Describe a recipe or component: its options and its package."""
     from formicary.core.components import registry
 
-    everything = registry.components()
-    found = [component for component in everything if component.name == name]
-    if not found:
-        names = {component.name for component in everything}
-        raise SettingError(f"Unknown component or recipe {name!r}. {suggest(name, names)}")
-    click.echo("\n\n".join(map(_describe, found)))
+    click.echo("\n\n".join(map(_describe, registry.named(name))))
 
 
 def _describe(component: type[Component]) -> str:

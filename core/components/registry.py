@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+import functools
 import importlib.metadata
-import inspect
 import os
 import re
 import sys
+import threading
+import traceback
 import types
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-import pluggy
-
 from formicary.core.components import hooks
 from formicary.core.components.base import Component
 from formicary.core.components.kinds import KINDS
+from formicary.core.components.wiring import hook_manager as hook_manager
+from formicary.core.components.wiring import hook_names, label
 from formicary.core.errors import FormicaryWarning, PluginError, SettingError, suggest
 
 NO_PLUGINS = "FORMICARY_NO_PLUGINS"
@@ -36,39 +38,140 @@ class _Entry:
     origin: tuple[str, str]
 
 
-def hook_manager(plugins: Iterable[object]) -> pluggy.PluginManager:
-    """A manager that calls `plugins` in their order. Refuses hooks that do not exist."""
-    manager = pluggy.PluginManager(hooks.PROJECT)
-    manager.add_hookspecs(hooks)
-    known = [name for name in vars(hooks) if name.startswith("formicary_")]
-    for number, plugin in enumerate(reversed(list(plugins))):  # pluggy calls the last first
-        for name in dir(plugin):
-            marks = manager.parse_hookimpl_opts(plugin, name)
-            hook = (marks and marks["specname"]) or name
-            if marks and hook not in known:
-                raise PluginError(
-                    f"{_label(plugin)} implements the unknown hook {hook!r}. {suggest(hook, known)}"
-                )
-            if not marks and name.startswith("formicary_") and callable(getattr(plugin, name)):
-                raise PluginError(f"{_label(plugin)}.{name} lacks the @formicary.hookimpl mark.")
+class Registry:
+    """The components of one process.
+
+    Attributes:
+        script_plugins: The plugins with hooks that a script registered, which hear every run.
+        package_plugins: Those of other packages, each with its origin.
+    """
+
+    def __init__(self) -> None:
+        self.entries: dict[tuple[str, str], _Entry] = {}
+        self.script_plugins: list[object] = []
+        self.package_plugins: list[tuple[tuple[str, str], object]] = []
+        self._lock = threading.RLock()
+        self._waiting: list[importlib.metadata.EntryPoint] | None = None
+        self._loading: tuple[str, str] | None = None
+
+    @property
+    def caller(self) -> tuple[str, str]:
+        """Who is registering: a package as it is being imported, or else a script."""
+        return self._loading or next(map(_origin_of, self._waiting or ()), _SCRIPT)
+
+    def discover(self) -> None:
+        """Load entry points one by one, ours first, so that a broken one stops no other."""
+        with self._lock:
+            if self._loading or self._waiting == []:
+                return
+            points = _entry_points() if self._waiting is None else self._waiting
+            # A package that uses the registry as it is imported has yet to define its hooks.
+            waiting = [point for point in points if _is_being_imported(point.module)]
+            faults = [self._load(point) for point in points if point not in waiting]
+            self._waiting = waiting
+        for fault in filter(None, faults):
+            warnings.warn(fault, FormicaryWarning, stacklevel=1)
+
+    def _load(self, point: importlib.metadata.EntryPoint) -> str | None:
+        before = (self.entries, self.package_plugins)
+        self._loading = source = _origin_of(point)
         try:
-            manager.register(_Hooks(plugin), f"{_label(plugin)} ({number})")
-        except pluggy.PluginValidationError as error:
-            raise PluginError(str(error)) from None
-    return manager
+            self.add(point.load(), source)
+        except (Exception, SystemExit) as error:
+            if source[0] == hooks.PROJECT:
+                raise
+            self.entries, self.package_plugins = before
+            cause = f"{type(error).__name__}: {error}"
+            return f"Skipped the plugin {point.name!r} of {source[0]}: {cause}"
+        finally:
+            self._loading = None
+        return None
+
+    def add(self, plugin: object, origin: tuple[str, str]) -> None:
+        """Register all of a plugin's components, or none."""
+        if isinstance(plugin, type) and not _is_component(plugin) and hook_names(plugin):
+            self.script_plugins = [p for p in self.script_plugins if type(p) is not plugin]
+            plugin = plugin()
+        offered = _offered_by(plugin)
+        accepted = {k: e for k, e in self.entries.items() if not _redefines(plugin, e.plugin)}
+        for component in offered:
+            key = check_class(component, plugin)
+            held = accepted.get(key)
+            if held and _definition(held.component) != _definition(component):
+                raise PluginError(
+                    f"The {key[0]} name {key[1]!r} is already taken, by "
+                    f"{'.'.join(_definition(held.component))} from {held.origin[0]}."
+                )
+            if not (held and held.component is component and origin == _SCRIPT != held.origin):
+                accepted[key] = _Entry(component, plugin, origin)
+        self.entries = accepted
+        if origin == _SCRIPT:
+            others = [p for p in self.script_plugins if not (p is plugin or _redefines(plugin, p))]
+            self.script_plugins = [*others, plugin] if _has_hooks(plugin) else others
+        elif origin[0] != hooks.PROJECT and _has_hooks(plugin):
+            self.package_plugins = [*self.package_plugins, (origin, plugin)]
 
 
-class _Hooks:
-    """A plugin's hooks alone. pluggy would refuse a second plugin that equals the first."""
+def _entry_points() -> list[importlib.metadata.EntryPoint]:
+    found = importlib.metadata.entry_points(group=hooks.PROJECT)
+    points = {(_origin_of(point)[0], point.name): point for point in found}
+    everyone = os.environ.get(NO_PLUGINS, "") in ("", "0")
+    order = sorted(points, key=lambda key: (key[0] != hooks.PROJECT, key))
+    return [points[key] for key in order if everyone or key[0] == hooks.PROJECT]
 
-    def __init__(self, plugin: object) -> None:
-        for name in dir(plugin):
-            if hasattr(inspect.getattr_static(plugin, name, None), f"{hooks.PROJECT}_impl"):
-                setattr(self, name, getattr(plugin, name))
+
+@functools.cache
+def _identify(package: importlib.metadata.Distribution) -> tuple[str, str]:
+    metadata = package.metadata  # parsed anew, README and all, at each look
+    return metadata["Name"], metadata["Version"]
 
 
-def _label(plugin: object) -> str:
-    return str(getattr(plugin, "__name__", type(plugin).__name__))
+def _origin_of(point: importlib.metadata.EntryPoint) -> tuple[str, str]:
+    return _identify(point.dist) if point.dist else (point.name, "")
+
+
+def _is_being_imported(module: str) -> bool:
+    return getattr(getattr(sys.modules.get(module), "__spec__", None), "_initializing", False)
+
+
+def _is_component(thing: object) -> bool:
+    return isinstance(thing, type) and issubclass(thing, Component)
+
+
+def _has_hooks(plugin: object) -> bool:
+    return not _is_component(plugin) and bool(hook_names(plugin))
+
+
+def _offered_by(plugin: object) -> list[Any]:
+    """What its hook returns. A module without that hook offers the public classes it defines."""
+    if _is_component(plugin):
+        return [plugin]
+    if _has_hooks(plugin):
+        hook = hook_manager([plugin]).hook.formicary_components
+        if hook.get_hookimpls():
+            try:
+                return [component for answer in hook() for component in answer]
+            except Exception as error:
+                raise PluginError(
+                    f"{label(plugin)}.formicary_components must return a list of component "
+                    f"classes: {type(error).__name__}: {error}"
+                ) from error
+    defined = _defined_in(plugin) if isinstance(plugin, types.ModuleType) else []
+    if not (defined or _has_hooks(plugin)):
+        raise PluginError(
+            f"{plugin!r} is not a plugin: a component's class, an object with hooks, or a module "
+            "that defines either."
+        )
+    return defined
+
+
+def _defined_in(module: types.ModuleType) -> list[Any]:
+    return [
+        member
+        for name, member in vars(module).items()
+        if _is_component(member) and not name.startswith("_")
+        if f"{member.__module__}.".startswith(f"{module.__name__}.")
+    ]
 
 
 def _definition(thing: object) -> tuple[str, str]:
@@ -79,76 +182,29 @@ def _definition(thing: object) -> tuple[str, str]:
     return cls.__module__, cls.__qualname__
 
 
-class Registry:
-    def __init__(self) -> None:
-        self.entries: dict[tuple[str, str], _Entry] = {}
-        self.script_plugins: list[object] = []
-        self.discovered = False
-
-    def discover(self) -> None:
-        """Load entry points one by one, ours first, so that a broken one stops no other."""
-        self.discovered = True  # first, since a plugin may use the registry as it loads
-        found = importlib.metadata.entry_points(group=hooks.PROJECT)
-        sources = {(point.dist.name if point.dist else "", point.name): point for point in found}
-        for package, name in sorted(sources, key=lambda key: (key[0] != hooks.PROJECT, key)):
-            point = sources[package, name]
-            ours = package == hooks.PROJECT
-            if not ours and os.environ.get(NO_PLUGINS, "") not in ("", "0"):
-                continue
-            try:
-                self.add(point.load(), (package, point.dist.version if point.dist else ""))
-            except (Exception, SystemExit) as error:
-                if ours:
-                    raise
-                message = (
-                    f"Skipped the plugin {name!r} of {package}: {type(error).__name__}: {error}"
-                )
-                warnings.warn(message, FormicaryWarning, stacklevel=1)
-
-    def add(self, plugin: object, origin: tuple[str, str]) -> None:
-        """Register all of a plugin's components, or none."""
-        is_component = isinstance(plugin, type) and issubclass(plugin, Component)
-        if is_component:
-            components: list[Any] = [plugin]
-        else:
-            manager = hook_manager([plugin])
-            if not any(manager.get_hookcallers(held) for held in manager.get_plugins()):
-                raise PluginError(
-                    f"{plugin!r} is neither a component class nor an object with hooks."
-                )
-            components = [c for answer in manager.hook.formicary_components() for c in answer]
-        accepted = dict(self.entries)
-        for component in components:
-            key = _check(component, plugin)
-            held = accepted.get(key)
-            if held and _definition(held.component) != _definition(component):
-                raise PluginError(
-                    f"The {key[0]} name {key[1]!r} is already taken, by "
-                    f"{'.'.join(_definition(held.component))} from {held.origin[0]}."
-                )
-            accepted[key] = _Entry(component, plugin, origin)
-        self.entries = accepted
-        if origin == _SCRIPT and not is_component:
-            self.script_plugins = [
-                other
-                for other in self.script_plugins
-                if other is not plugin and not _redefines(plugin, other)
-            ] + [plugin]
-
-
 def _redefines(new: object, old: object) -> bool:
+    """Not so for two objects of one class, nor for classes that one function made."""
+    if isinstance(new, type):
+        return False
     same_class = type(new) is type(old) and not isinstance(new, types.ModuleType)
     return not same_class and _definition(new) == _definition(old)
 
 
-def _check(component: Any, plugin: object) -> tuple[str, str]:
-    if not (isinstance(component, type) and issubclass(component, tuple(KINDS.values()))):
+def check_class(component: Any, plugin: object) -> tuple[str, str]:
+    """The kind and name of a class that can be registered."""
+    if not (_is_component(component) and hasattr(component, "kind")):
         bases = ", ".join(kind.__name__ for kind in KINDS.values())
-        raise PluginError(f"{_label(plugin)} offers {component!r}, not a subclass of: {bases}.")
+        raise PluginError(f"{label(plugin)} offers {component!r}, not a subclass of: {bases}.")
     if not isinstance(component.name, str) or not _NAME.fullmatch(component.name):
         raise PluginError(
             f"{component.name!r} cannot name a component: use no space, dot, comma, slash or '='."
         )
+    for name in dir(component):
+        if name.startswith(f"{hooks.PROJECT}_"):
+            raise PluginError(
+                f"{label(component)}.{name} would never be called. A hook belongs to a module or "
+                "an observer, not to a component."
+            )
     return component.kind, component.name
 
 
@@ -156,62 +212,82 @@ _registry = Registry()
 
 
 def current() -> Registry:
-    if not _registry.discovered:
-        _registry.discover()
+    _registry.discover()
     return _registry
 
 
 def register(plugin: _Plugin) -> _Plugin:
-    """Register a component class, or an object or module with hooks. Works as a decorator.
+    """Register a component's class, a module, or an object with hooks. Works as a decorator.
 
     A name can be taken only once, but running the same definition again replaces it.
     """
-    current().add(plugin, _SCRIPT)
+    registry = current()
+    registry.add(plugin, registry.caller)
     return plugin
 
 
 def unregister(plugin: object) -> None:
     """Take back what `register` added."""
+
+    def stays(other: object) -> bool:
+        return other is not plugin and type(other) is not plugin
+
     registry = current()
-    registry.entries = {k: e for k, e in registry.entries.items() if e.plugin is not plugin}
-    registry.script_plugins = [other for other in registry.script_plugins if other is not plugin]
+    registry.entries = {key: e for key, e in registry.entries.items() if stays(e.plugin)}
+    registry.script_plugins = list(filter(stays, registry.script_plugins))
 
 
 def load_plugin_file(path: str | os.PathLike[str]) -> None:
-    """Run a Python file, and register its hooks; without any, the components it defines."""
+    """Run a Python file and register it. It can import the modules beside it."""
     import cloudpickle
 
-    file = Path(path)
-    module = types.ModuleType("formicary_plugin_" + re.sub(r"\W", "_", file.stem))
+    registry, file = current(), Path(path).absolute()
+    before = (registry.entries, registry.script_plugins)
+    name = "formicary_plugin_" + re.sub(r"\W", "_", file.stem)
+    while getattr(sys.modules.get(name), "__file__", str(file)) != str(file):
+        name += "_"  # a namesake in another folder
+    module = sys.modules[name] = types.ModuleType(name)
     module.__file__ = str(file)
-    sys.modules[module.__name__] = module
+    if str(file.parent) not in sys.path:
+        sys.path.append(str(file.parent))
     try:
         # From the source each time: Python's own cache can miss an edit within a second.
-        exec(compile(file.read_bytes(), str(file), "exec"), vars(module))
-    except Exception as error:
-        raise PluginError(f"Cannot load {file}: {type(error).__name__}: {error}") from error
+        exec(compile(file.read_bytes(), str(file), "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(file)]
+        place = f", line {frames[-1].lineno}" if frames else ""
+        raise PluginError(f"Cannot load {path}{place}: {type(error).__name__}: {error}") from error
     cloudpickle.register_pickle_by_value(module)  # workers cannot import it
-    members = list(vars(module).items())
-    plugins: list[object] = [
-        member
-        for name, member in members
-        if isinstance(member, type) and issubclass(member, Component)
-        if member.__module__ == module.__name__ and not name.startswith("_")
-    ]
-    if any(hasattr(member, f"{hooks.PROJECT}_impl") for _, member in members):
-        plugins = [module] if hasattr(module, "formicary_components") else [module, *plugins]
-    if not plugins:
-        raise PluginError(f"{file} defines no component and no hook.")
-    for plugin in plugins:
-        register(plugin)
+    if _defined_in(module) or _has_hooks(module):
+        register(module)
+    elif before == (registry.entries, registry.script_plugins):
+        raise PluginError(f"{path} defines no component and no hook.")
+
+
+def kind_named(word: str) -> str:
+    """A kind, also from a spelling such as "local_search" or "tuners"."""
+    spelt = word.lower().replace("_", "-")
+    for form in (spelt, spelt.removesuffix("s"), spelt.removesuffix("es")):
+        if form in KINDS:
+            return form
+    raise SettingError(f"Unknown kind {word!r}. {suggest(word, KINDS)}")
 
 
 def components(kind: str | None = None) -> list[type[Component]]:
     """The registered component classes, of one kind or all, by kind and name."""
-    if kind is not None and kind not in KINDS:
-        raise SettingError(f"Unknown kind {kind!r}. {suggest(kind, KINDS)}")
+    kind = None if kind is None else kind_named(kind)
     entries = sorted(current().entries.items(), key=lambda e: (list(KINDS).index(e[0][0]), e[0]))
     return [entry.component for (its_kind, _), entry in entries if kind in (None, its_kind)]
+
+
+def named(name: str) -> list[type[Component]]:
+    """The components of any kind that have this name. There is at least one."""
+    everything = components()
+    found = [component for component in everything if component.name == name]
+    if not found:
+        names = {component.name for component in everything}
+        raise SettingError(f"Unknown component or recipe {name!r}. {suggest(name, names)}")
+    return found
 
 
 def find(kind: type[_C], name: str) -> type[_C]:
@@ -258,6 +334,6 @@ def _entry_of(component: Component | type[Component]) -> _Entry | None:
 def listeners(used: Sequence[Component]) -> list[object]:
     """The registered plugins whose hooks hear a run made of these components."""
     entries = [entry for entry in map(_entry_of, used) if entry]
-    installed = [e.plugin for e in entries if e.origin[0] not in (hooks.PROJECT, _SCRIPT[0])]
-    plugins = [p for p in installed if not isinstance(p, type)] + current().script_plugins
-    return list({id(plugin): plugin for plugin in plugins}.values())
+    packages = {entry.origin for entry in entries}
+    installed = [plugin for source, plugin in current().package_plugins if source in packages]
+    return [*installed, *current().script_plugins]

@@ -11,6 +11,7 @@ import json
 import os
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +22,24 @@ import platformdirs
 _engines: list[Any] = []
 
 
-def _folders() -> list[Path]:
+def _folders(make: bool = False) -> Iterator[Path]:
     chosen = os.environ.get("FORMICARY_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
     usual = [platformdirs.user_cache_path("formicary"), Path(__file__).parent / "__pycache__"]
-    return [folder / "compiled" for folder in ([Path(chosen)] if chosen else usual)]
+    yield from (folder / "compiled" for folder in ([Path(chosen)] if chosen else usual))
+    if not chosen and (spare := _private_temporary_folder(make)):
+        yield spare
+
+
+def _private_temporary_folder(make: bool) -> Path | None:
+    """The last resort. What lies there is executed, so no one else may be able to write to it."""
+    with contextlib.suppress(OSError, AttributeError):  # Windows has no user ids
+        folder = Path(tempfile.gettempdir(), f"formicary-{os.getuid()}")
+        if make:
+            folder.mkdir(mode=0o700, exist_ok=True)
+        found = folder.lstat()
+        if found.st_uid == os.getuid() and not found.st_mode & 0o077 and not folder.is_symlink():
+            return folder
+    return None
 
 
 def target_machine() -> Any:
@@ -62,7 +77,7 @@ def save(key: str, code: bytes, symbol: str, needs_numba: bool) -> None:
     """Keep object code in the first folder that takes it, if any does."""
     digest = hashlib.sha256(code).hexdigest()
     header = {"symbol": symbol, "needs_numba": needs_numba, "sha256": digest}
-    for folder in _folders():
+    for folder in _folders(make=True):
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             with tempfile.NamedTemporaryFile(dir=folder, delete=False) as draft:
