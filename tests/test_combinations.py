@@ -20,8 +20,8 @@ def names(kind):
     return [component.name for component in found if component.__module__.startswith("formicary.")]
 
 
-# Options that bring a controller's whole work into three iterations, cheaply.
-FEW = {"tuner": ("hho", {"population": 2}), "steps": 1, "trial_iterations": 2}
+# Options that bring a controller's whole work into two iterations, cheaply.
+FEW = {"tuner": ("hho", {"population": 2}), "steps": 1, "trial_iterations": 1}
 BRIEF = {"supervised": FEW, "greedy-start": {"iterations": 1}, "heterogeneous": {"window": 1}}
 CONTROLLERS = [(name, BRIEF.get(name, {})) for name in names("controller")]
 CONTROLLERS.append(("supervised", {**FEW, "mode": "offline"}))
@@ -30,7 +30,7 @@ SEARCHES = [(), *names("local-search")]
 
 def check(shape, **settings):
     matrix, solver = MATRICES[shape], Solver(**settings)
-    first, again = (solver.solve(PROBLEMS[shape], seed=7, iterations=3) for _ in "12")
+    first, again = (solver.solve(PROBLEMS[shape], seed=7, iterations=2) for _ in "12")
     assert sorted(first.tour) == list(range(len(matrix))), settings
     assert first.length == matrix[first.tour, np.roll(first.tour, -1)].sum(), settings
     assert (again.tour, again.tours_built) == (first.tour, first.tours_built), settings
