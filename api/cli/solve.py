@@ -56,6 +56,8 @@ def command(
 
     Ctrl-C ends the search: the best tour so far is printed and written, and the exit status is 0.
     """
+    import atexit
+    import gc
     import json
 
     from formicary.cli.progress import watching
@@ -63,6 +65,7 @@ def command(
     from formicary.core.formats.tours import read_tour
     from formicary.core.running.solver import Solver
 
+    atexit.register(gc.freeze)  # collecting the compiler's objects would only delay the exit
     names = ("seed", "iterations", "time_limit", "tours", "target", "stagnation", "threads")
     limits = {name: options.pop(name) for name in names}
     solver = Solver.from_recipe(recipe).with_settings(parse_settings(settings))

@@ -3,6 +3,7 @@
 import bisect
 import math
 
+from formicary.core.arrays import Tour
 from formicary.core.colony.colony import Colony
 from formicary.core.components.base import option
 from formicary.core.components.kinds import Pheromone
@@ -28,6 +29,12 @@ class MaxMin(Pheromone):
     p_best: float = option(0.05, above=0, high=1, help="a converged ant's chance of the best tour")
     period: int = option(25, low=1, help="u, unless local search improves every ant")
     patience: int = option(250, low=0, help="iterations without improvement before a restart")
+
+    # Since the last restart.
+    _age: int
+    _improved_at: int
+    _best_tour: Tour
+    _best_length: float
 
     def start(self, colony: Colony) -> None:
         solver = colony.run.solver
