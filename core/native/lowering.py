@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba.core import cgutils, config, types
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import (
@@ -111,6 +111,9 @@ def _call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     prototype = context.call_conv.get_function_type(result, taken)
     callee = builder.inttoptr(arguments[0], prototype.as_pointer())
     status, value = context.call_conv.call_function(builder, callee, result, taken, arguments[1:])
+    if config.BOUNDSCHECK and result == types.float64:  # else a move's fault passes for no gain
+        with builder.if_then(status.is_error):
+            context.call_conv.return_status_propagate(builder, status)
     return builder.select(status.is_error, context.get_constant(result, primitives.FAILED), value)
 
 
