@@ -125,9 +125,15 @@ def test_fixed_edges_that_are_a_whole_tour(symmetric):
 
 def road_network(kind, cities, rng, *, symmetric):
     """Few roads, among which a tour is hidden."""
-    if kind == "streets":
+    if kind.endswith("streets"):
         corners = np.indices((math.isqrt(cities),) * 2).reshape(2, -1).T[rng.permutation(cities)]
         roads = abs(corners[:, None] - corners).sum(axis=2) == 1
+        if kind == "closed streets":
+            hidden = solve(
+                Problem.from_matrix(np.where(roads, 1, np.inf)), "acs", iterations=1, seed=7
+            ).tour
+            roads &= rng.random(roads.shape) < 0.7
+            roads[hidden, np.roll(hidden, -1)] = True
     else:
         roads, hidden = np.zeros((cities, cities), bool), rng.permutation(cities)
         extra = rng.integers(cities, size=cities)
@@ -141,7 +147,7 @@ def road_network(kind, cities, rng, *, symmetric):
 
 
 @pytest.mark.parametrize("symmetric", [True, False])
-@pytest.mark.parametrize("kind", ["random", "local", "streets"])
+@pytest.mark.parametrize("kind", ["random", "local", "streets", "closed streets"])
 @pytest.mark.parametrize(("cities", "recipes"), [(36, ["mmas", "a-gwo"]), (324, ["auto"])])
 def test_a_tour_is_found_on_sparse_roads(kind, symmetric, cities, recipes):
     matrix = road_network(kind, cities, np.random.default_rng(1), symmetric=symmetric)

@@ -14,14 +14,18 @@ from formicary.core.arrays import Flags, Ints, IntTable, Longs, Tour
 from formicary.core.graph.graph import Graph
 from formicary.core.graph.space import LOCKED
 from formicary.core.native.compiling import compiled, inlined
-from formicary.core.native.streams import Stream, below
+from formicary.core.native.streams import Stream, below, uniform
 from formicary.core.native.structs import Struct, Variable
 from formicary.core.problems.limits import require_memory
 
 _FREE = -1
 # It gives up after this many steps for each pair of stops, and at most a few seconds' worth.
-_EFFORT, _MOST_EFFORT = 5000, 400_000_000
-_RIVALS = 8
+_EFFORT, _MOST_EFFORT = 5000, 1_500_000_000
+# Of that effort, for a tour without one-way roads where some exist.
+_TWO_WAY_SHARE = 0.05
+_ROAMING, _SHORT_WORM = 8, 16
+# The chance of keeping a worm that adds a loop falls from this to nothing, ever more slowly.
+_HEAT = 0.6
 
 
 class _Network(Struct):
@@ -43,17 +47,26 @@ def find_valid_tour(graph: Graph, guess: Tour, seed: int, halt: Flags) -> Tour |
     roads = (matrix < graph.geometry.penalty) & (matrix != LOCKED)
     np.fill_diagonal(roads, False)
     # Two-way roads are tried first, since without arrows loops merge far more easily.
-    tour = _find(graph, roads & roads.T, False, guess, seed, halt)
+    two_way = roads & roads.T
+    share = 1.0 if graph.symmetric or (two_way == roads).all() else _TWO_WAY_SHARE
+    tour = _find(graph, two_way, guess, Stream(state=seed), halt, share, directed=False)
     if graph.symmetric:
         return tour
     for way in () if tour is None else (tour, tour[::-1].copy()):
         if (graph.space.matrix[way, np.roll(way, -1)] == LOCKED).sum() == len(graph.route.edges):
             return way
-    return _find(graph, roads, True, guess, seed, halt)
+    return _find(graph, roads, guess, Stream(state=seed), halt, 1.0, directed=True)
 
 
 def _find(
-    graph: Graph, usable: NDArray[np.bool_], directed: bool, guess: Tour, seed: int, halt: Flags
+    graph: Graph,
+    usable: NDArray[np.bool_],
+    guess: Tour,
+    stream: Stream,
+    halt: Flags,
+    share: float,
+    *,
+    directed: bool,
 ) -> Tour | None:
     cities = graph.cities
     offset = cities if directed else 0  # from a city's way out to its way in
@@ -80,8 +93,8 @@ def _find(
         joined=joined,
         kept=joined.copy(),
         loop_size=np.zeros(stops, np.int32),
-        stream=Stream(state=seed),
-        effort=min(_EFFORT * stops**2, _MOST_EFFORT),
+        stream=stream,
+        effort=int(share * min(_EFFORT * stops**2, _MOST_EFFORT)),
         halt=halt,
     )
     return _read_tour(joined.tolist(), cities) if _join_into_one_loop(network) else None
@@ -168,6 +181,22 @@ def _copy(source: IntTable, target: IntTable) -> None:
 
 
 @compiled
+def _pick_stop(network: _Network) -> int:
+    """Mostly one on a small loop, or a few roads from it."""
+    stops, stream = len(network.joined), network.stream
+    stop = below(stream, stops)
+    for _ in range(stops if below(stream, 4) else 0):
+        if 2 * network.loop_size[stop] <= stops:
+            break
+        stop = below(stream, stops)
+    for _ in range(below(stream, _ROAMING)):
+        first, last = network.starts[stop], network.starts[stop + 1]
+        choice = first + below(stream, last - first + 1)
+        stop = network.ends[choice] if choice < last else network.joined[stop, 0]
+    return stop
+
+
+@compiled
 def _join_into_one_loop(network: _Network) -> bool:
     stops, stream = len(network.joined), network.stream
     loose = True
@@ -181,19 +210,20 @@ def _join_into_one_loop(network: _Network) -> bool:
                 _crawl(network, stop, stops)
     loops = _count_loops(network)
     _copy(network.joined, network.kept)
+    heat, cooling = 0.2, 1 / stops
     while loops > 1 and network.effort > 0 and not network.halt[0]:
         network.effort -= stops
-        stop = below(stream, stops)
-        for _ in range(below(stream, _RIVALS)):  # favour the small loops
-            rival = below(stream, stops)
-            stop = rival if network.loop_size[rival] < network.loop_size[stop] else stop
+        heat -= cooling
+        if heat <= 0:
+            heat, cooling = 1.0, cooling / 2
+        stop = _pick_stop(network)
         if network.locked[stop] == 2:
             continue
         _lift_road(network, stop)
         # Short worms mend a map; a network without geometry needs long ones.
-        closed = _crawl(network, stop, stops if below(stream, 8) == 0 else 16)
-        now = _count_loops(network) if closed else stops
-        if now <= loops or (now == loops + 1 and below(stream, stops) < 4):
+        closed = _crawl(network, stop, stops if below(stream, 2) else _SHORT_WORM)
+        now = _count_loops(network) if closed else loops
+        if closed and uniform(stream) < (_HEAT * heat * heat) ** float(max(0, now - loops)):
             loops = now
             _copy(network.joined, network.kept)
         else:
