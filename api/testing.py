@@ -155,7 +155,8 @@ def _check_runs(cls: type[Component], solver: Solver, iterations: int) -> None:
     for title, problem in _problems().items():
         with _reporting(cls, f"fails on {title}"), contextlib.suppress(NoTourError):
             try:
-                served.append((problem, run(solver, problem, 1)))
+                if (result := run(solver, problem, 1)).iterations:  # some need no search
+                    served.append((problem, result))
             except SettingError as refusal:
                 if cls.kind != Recipe.kind and cls.name not in str(refusal):
                     raise

@@ -9,6 +9,7 @@ import re
 import types
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from formicary.core.colony.step import Step
@@ -166,9 +167,13 @@ class _Helper:
 
 
 def _cause(error: Exception) -> str:
-    """The first line of numba's long message that says what is wrong."""
-    lines = re.sub(r"\x1b\[[\d;]*m", "", str(error)).splitlines()
-    return next((line for line in lines if line and not line.startswith("Failed in")), repr(error))
+    """The line of numba's long message that says what is wrong, and where."""
+    text = re.sub(r"\x1b\[[\d;]*m|Untyped global name 'choose': ", "", str(error))
+    lines = [line for line in text.splitlines() if line and "Failed in " not in line]
+    reasons = re.findall(r"raised a specific error:\s+\w+: (?!Failed in)(.*)", text)
+    cause = next(iter(reasons or lines), repr(error)).rstrip(":.")
+    place = re.search(r'File "(.*)", line (\d+)', text)
+    return f"{cause} ({Path(place[1]).name}, line {place[2]})" if place else cause
 
 
 class PythonRule:

@@ -39,12 +39,21 @@ class Component:
             words = "".join(f"-{c}" if c.isupper() else c for c in cls.__name__.strip("_"))
             cls.name = words.lstrip("-").lower()
         cls._options = collect_options(cls)
+        # A user's own @dataclass leaves these alone; its versions would miss inherited options.
+        for method in ("__init__", "__eq__", "__hash__", "__repr__"):
+            if getattr(cls, method) is getattr(Component, method):
+                setattr(cls, method, getattr(Component, method))
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, *values: Any, **options: Any) -> None:
+        positional = getattr(self, "__match_args__", ())  # only under @dataclass
+        if len(values) > len(positional):
+            raise SettingError(f"{self.name} takes its options by name, not as {values!r}.")
+        options = dict(zip(positional, values, strict=False), **options)
         for key, spec in self._options.items():
             if key not in options and spec.required:
                 raise SettingError(f"{self.name} needs the option {key!r}.")
-            setattr(self, key, options.pop(key) if key in options else copy.deepcopy(spec.default))
+            value = options.pop(key) if key in options else copy.deepcopy(spec.default)
+            Component.__setattr__(self, key, value)  # also if it is frozen
         for key in options:
             raise SettingError(f"{self.name} has no option {key!r}. {suggest(key, self._options)}")
         self.__post_init__()

@@ -1,0 +1,150 @@
+"""Lists what is promised to users, a fact a line: python tools/interface.py FILE.txt
+
+A test compares it with the committed list. Within a major version, lines may only be added.
+"""
+
+import dataclasses
+import inspect
+import json
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+from click.testing import CliRunner
+
+import formicary
+from formicary import experiments, testing
+from formicary.cli import main
+from formicary.core.components import hooks
+from formicary.core.components.kinds import KINDS
+
+PROBLEM = "sample:grid-16"
+# Of the objects that users are handed, only these members are promised.
+MEMBERS = {
+    "Problem": "from_coordinates from_matrix with_route name cities metric coordinates matrix "
+    "symmetric labels ids fixed_edges start end open best_known distances length check_tour",
+    "Solver": "from_recipe load save with_settings settings components solve construction "
+    "heuristic pheromone local_search local_search_on controllers engine ants candidates name",
+    "Component": "name kind options replace",
+    "Run": "problem solver budget seed rng graph iteration tours_built seconds progress best_tour "
+    "best_length initial_tour diagnostics stopped stop count_tours measure improve offer record "
+    "new_colony",
+    "Colony": "run graph rng ants trails parameters iteration tours lengths ant_lengths best_tour "
+    "best_length iteration_best iterate receive",
+    "Trails": "values assign evaporate deposit blend blend_on_visit clamp along branching_factor",
+    "Parameters": "get hold is_held is_per_ant limits",
+    "Graph": "cities symmetric candidates candidate_distances distances typical_distance "
+    "greedy_tour greedy_length",
+    "Geometry": "cities symmetric points nearest distances check_time",
+    "Step": "city position ant ants cities candidates weights trails heuristic distances visited "
+    "random roulette strongest",
+    "Comparison": "load runs failures recipes instances seed versions select report to_dict "
+    "save_report",
+}
+# Their keys are users' names for things.
+FREE_KEYS = ("recipes", "instances", "versions", "settings", "best_parameters")
+
+
+def signature(function: object) -> str:
+    """Without annotations, whose spelling depends on the versions of Python and NumPy."""
+    found = inspect.signature(function)
+    kept = [p.replace(annotation=p.empty) for p in found.parameters.values() if p.name != "self"]
+    return re.sub(r"<.*?>", "...", str(inspect.Signature(kept)))
+
+
+def functions(module: object) -> Iterator[str]:
+    for name in module.__all__:
+        member, path = getattr(module, name), f"{module.__name__}.{name}"
+        if inspect.isfunction(member) or name in ("Solver", "Budget"):
+            yield path + signature(member)
+        elif isinstance(member, type) and issubclass(member, Exception):
+            yield f"{path}: {', '.join(base.__name__ for base in member.__bases__)}"
+        else:
+            yield path
+
+
+def members(comparison: experiments.Comparison) -> Iterator[str]:
+    colonies = []
+
+    class Spy(formicary.Controller):
+        def start(self, colony):
+            colonies.append(colony)
+
+    result = formicary.Solver(controllers=[Spy]).solve(PROBLEM, iterations=1)
+    colony, run = colonies[0], colonies[0].run
+    handed = [run.problem, run.solver, run, colony, colony.trails, colony.parameters, run.graph]
+    objects = {type(each).__name__: each for each in (*handed, run.graph.geometry, comparison)}
+    objects.update(Component=Spy(), Step=formicary.Step, Result=result)
+    fields = " ".join(field.name for field in dataclasses.fields(result))
+    for owner, names in {**MEMBERS, "Result": f"{fields} gap_percent to_dict"}.items():
+        for name in names.split():
+            # A step's numbers can be read only while an ant walks.
+            look_up = inspect.getattr_static if owner == "Step" else getattr
+            member = look_up(objects[owner], name)
+            takes_arguments = inspect.ismethod(member) or inspect.isfunction(member)
+            yield f"{owner}.{name}{signature(member) if takes_arguments else ''}"
+
+
+def contracts() -> Iterator[str]:
+    for base in KINDS.values():
+        for name, member in vars(base).items():
+            if not name.startswith("_") and name not in ("kind", "name"):
+                shape = signature(member) if inspect.isfunction(member) else ""
+                yield f"{base.__name__}.{name}{shape}"
+    for name, hook in vars(hooks).items():
+        if name.startswith("formicary_"):
+            yield f"hook {name}{signature(hook)}"
+    for component in formicary.components():
+        yield f"{component.kind} {component.name}"
+        yield from (f"{component.kind} {component.name}.{option}" for option in component._options)
+
+
+def flags(command: click.Command, path: str) -> Iterator[str]:
+    yield f"command {path}"
+    yield from (f"command {path} {flag}" for each in command.params for flag in each.opts)
+    if isinstance(command, click.Group):
+        context = click.Context(command)
+        for name in command.list_commands(context):
+            yield from flags(command.get_command(context, name), f"{path} {name}")
+
+
+def keys(value: object, path: str) -> Iterator[str]:
+    if isinstance(value, list):
+        for item in value:
+            yield from keys(item, f"{path}[]")
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            yield f"{path}.{key}"
+            if key not in FREE_KEYS:
+                yield from keys(item, f"{path}.{key}")
+
+
+def printed(*arguments: str) -> Iterator[str]:
+    done = CliRunner().invoke(main, [*arguments, "--json"], catch_exceptions=False)
+    yield from keys(json.loads(done.stdout), f"json {arguments[0]} ")
+
+
+def interface(folder: str) -> Iterator[str]:
+    for module in (formicary, testing, experiments, experiments.plots):
+        yield from functions(module)
+    instances = [PROBLEM, *(f"sample:uniform-12-{seed}" for seed in range(5))]
+    recipes = ["as", "acs", "mmas"]
+    yield from members(formicary.compare(recipes, instances, runs=4, iterations=1, out=folder))
+    yield from contracts()
+    yield from flags(main, "formicary")
+    tour = str(Path(folder, "a.tour"))
+    yield from printed("solve", PROBLEM, "--recipe=mmas", "--iterations=1", "--output", tour)
+    yield from printed("evaluate", PROBLEM, tour)
+    yield from printed("report", folder)
+    yield from printed("data")
+
+
+if __name__ == "__main__":
+    os.environ["FORMICARY_NO_PLUGINS"] = "1"
+    with tempfile.TemporaryDirectory() as scratch:
+        lines = sorted(set(interface(scratch)))
+    Path(sys.argv[1]).write_text("\n".join(lines) + "\n", "utf-8")
