@@ -3,6 +3,7 @@
 from formicary.core.components.base import Component
 from formicary.core.components.hooks import hookimpl
 from formicary.plugins.candidates.alpha import AlphaNearness
+from formicary.plugins.candidates.reduced import ReducedCost
 from formicary.plugins.candidates.spatial import Nearest, Quadrant
 from formicary.plugins.construction.focused.construction import Focused
 from formicary.plugins.construction.heuristics import InverseDistance
@@ -50,6 +51,7 @@ def formicary_components() -> list[type[Component]]:
         Nearest,
         Quadrant,
         AlphaNearness,
+        ReducedCost,
         *classic.RECIPES,
         *hybrids.RECIPES,
         *baselines.RECIPES,

@@ -83,7 +83,9 @@ class Geometry:
     def plane(self) -> FloatTable | None:
         """The first two coordinates, which are `points` itself on a flat map."""
         coordinates = self._problem.coordinates
-        return coordinates if coordinates is None or coordinates.shape[1] == 2 else coordinates[:, :2]
+        return (
+            coordinates if coordinates is None or coordinates.shape[1] == 2 else coordinates[:, :2]
+        )
 
     @cached_property
     def curve(self) -> Ints:

@@ -52,7 +52,7 @@ def carry_out(run: Run, recipe: str, initial_tour: ArrayLike | None) -> Result:
 
 def _check_start(run: Run, tour: ArrayLike) -> Ints:
     try:
-        return run.problem.check_tour(tour)
+        return run._numbering.apply(run._numbering.original.check_tour(tour))
     except InputError as error:
         raise InputError(f"The initial tour is not valid: {error}") from None
 
@@ -164,8 +164,8 @@ def _routes_in_hand(run: Run, start: Ints | None) -> list[Ints]:
 
 
 def _result(run: Run, recipe: str, start: Ints | None) -> Result:
-    problem = run.problem
-    routes = _routes_in_hand(run, start)
+    problem = run._numbering.original
+    routes = [run._numbering.restore(route) for route in _routes_in_hand(run, start)]
     length, best = min((problem.length(route), at) for at, route in enumerate(routes))
     if length == np.inf:
         advice = "" if run._stop_reason == "optimal" else " If one exists, allow a larger budget."
@@ -209,4 +209,6 @@ def _final_trails(run: Run) -> EdgeTrails | None:
     second = run.graph.candidates
     first = np.broadcast_to(np.arange(len(second), dtype=np.int32)[:, None], second.shape)
     real = np.maximum(first, second) < run.problem.cities
-    return EdgeTrails(first[real], second[real], run._first_colony.trails.values[real])
+    cities = run._numbering.cities
+    strength = run._first_colony.trails.values[real]
+    return EdgeTrails(cities[first[real]], cities[second[real]], strength)

@@ -23,6 +23,7 @@ from formicary.core.native.threads import Team
 from formicary.core.problems.limits import require_memory
 from formicary.core.problems.problem import Problem
 from formicary.core.running.budget import Budget
+from formicary.core.running.numbering import Numbering
 from formicary.core.running.recording import Recording
 from formicary.core.running.result import Improvement
 from formicary.core.search.improver import Improver
@@ -69,7 +70,9 @@ class Run:
         diagnostics: bool = False,
     ) -> None:
         self._started = compiler.clock()
-        self.problem, self.solver, self.budget, self.seed = problem, solver, budget, seed
+        self._numbering = Numbering(problem, solver.renumber)
+        self.problem = self._numbering.renumbered
+        self.solver, self.budget, self.seed = solver, budget, seed
         self.rng = np.random.default_rng(seed)
         self.diagnostics = diagnostics
         self.iteration = self.tours_built = 0
@@ -79,7 +82,7 @@ class Run:
         self.initial_tour: Tour | None = None
         self.team = Team(threads)
         self.halt = np.zeros(1, np.uint8)  # compiled code returns early once this is set
-        self.route = Route(problem)
+        self.route = Route(self.problem)
         self._hooks = hooks
         self._stop_reason: str | None = None
         self._iterating = False
@@ -160,7 +163,7 @@ class Run:
                 Improvement(iteration, self.tours_built, self.seconds, true_length)
             )
             if self._hooks and self._hooks.formicary_best_improved.get_hookimpls():
-                route = self.route.to_route(cities).tolist()
+                route = self._numbering.restore(self.route.to_route(cities)).tolist()
                 self._call_hook("formicary_best_improved", tour=route, length=true_length)
         target = self.budget.target
         if target is not None and true_length <= target + _ROUNDING * abs(target):

@@ -54,6 +54,9 @@ class Solver:
         alpha, beta, rho, q0: Shorthands for the options of the components that have them.
         iterations, iterations_per_city, stagnation: The budget when `solve` is given none.
             Without any it is 1000 iterations.
+        renumber: Number a large map's cities along a space-filling curve during the run, which
+            suits the processor's cache. `run.problem` is then the renumbered problem; results
+            keep the original numbers.
         name: What results call it.
     """
 
@@ -69,6 +72,7 @@ class Solver:
     iterations: int | None
     iterations_per_city: float | None
     stagnation: int | None
+    renumber: bool
     name: str
 
     def __init__(
@@ -90,6 +94,7 @@ class Solver:
         iterations: int | None = None,
         iterations_per_city: float | None = None,
         stagnation: int | None = None,
+        renumber: bool = False,
         name: str = "custom",
     ) -> None:
         given = {key: value for key, value in locals().items() if key != "self"}

@@ -47,7 +47,7 @@ def make_ring(size: int) -> Ring:
         slot=slot,
         block=block,
         scratch=scratch,
-        table=np.zeros((2 * math.isqrt(size) + 4, 8), np.int32),
+        table=np.zeros((4 * math.isqrt(size) + 4, 8), np.int32),
         journal=np.zeros((JOURNAL_SIZE, 4), np.int32),
     )
 
@@ -102,22 +102,23 @@ def load(ring: Ring, tour: Tour) -> None:
 
 
 @compiled
-def _write(ring: Ring, tour: Tour, city: int, direction: int) -> None:
-    origin = position(ring, city)
-    for slot in range(ring.size):
-        tour[steps(ring, origin, ring.order[slot], direction)] = ring.order[slot]
-
-
-@inlined
 def save(ring: Ring, tour: Tour) -> None:
     """Write the tour out, starting from the city that `tour` starts with."""
-    _write(ring, tour, tour[0], ring.heading)
+    origin = position(ring, tour[0])
+    for slot in range(ring.size):
+        tour[steps(ring, origin, ring.order[slot], ring.heading)] = ring.order[slot]
 
 
 @compiled
 def _flatten(ring: Ring) -> None:
+    number, filled = ring.block[ring.slot[0]], 0
+    for _ in range(ring.blocks):
+        block = ring.table[number]
+        first, count = block[LOW] if block[SIGN] > 0 else block[HIGH], block[HIGH] - block[LOW] + 1
+        for step in range(count):
+            ring.scratch[filled + step] = ring.order[first + block[SIGN] * step]
+        number, filled = block[AFTER], filled + count
     heading, logged = ring.heading, ring.logged
-    _write(ring, ring.scratch, 0, 1)
     load(ring, ring.scratch)
     ring.heading, ring.logged = heading, logged
 

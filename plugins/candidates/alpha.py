@@ -49,18 +49,29 @@ class AlphaNearness(Nearest):
 
 def _sparse_graph(geometry: Geometry, pool: IntTable) -> Forest:
     size, curve = geometry.cities, geometry.curve
-    # The curve's own edges keep the graph connected.
+    # A tree keeps the graph connected. A matrix has no curve, and needs the edges between clusters.
+    links = (
+        np.roll(curve, 1)
+        if geometry.plane is not None
+        else _complete_tree(geometry, np.zeros(size))[1]
+    )
     tails = np.concatenate([np.repeat(np.arange(size), pool.shape[1]), curve])
-    heads = np.concatenate([pool.ravel(), np.roll(curve, 1)])
+    heads = np.concatenate([pool.ravel(), links])
     keys = np.sort(np.minimum(tails, heads) * size + np.maximum(tails, heads))
     geometry.check_time()
     low, high = np.array(np.divmod(keys[np.diff(keys, prepend=-1) > 0], size), np.int32)
     return make_forest(size, low, high, row_distances(geometry.space, high[:, None], low).ravel())
 
 
-def _prove_bound(geometry: Geometry, penalties: Floats) -> None:
+def _complete_tree(geometry: Geometry, penalties: Floats) -> tuple[float, Ints]:
     size = geometry.cities
-    bound = complete_bound(geometry.space, penalties, np.full(size, np.inf), np.zeros(size, "u1"))
+    cost, parent = np.full(size, np.inf), np.zeros(size, np.int32)
+    parent[0] = 1
+    return complete_bound(geometry.space, penalties, cost, parent, np.zeros(size, np.uint8)), parent
+
+
+def _prove_bound(geometry: Geometry, penalties: Floats) -> None:
+    size, (bound, _) = geometry.cities, _complete_tree(geometry, penalties)
     rounding = 1e-12 * (abs(bound) + np.abs(penalties).sum())
     geometry.lower_bound = float(bound - rounding - size * geometry.shift)
 
@@ -95,7 +106,9 @@ def _unite(forest: Forest, by_cost: Ints, above: Ints, joined_at: Floats, sizes:
 
 
 @compiled
-def _rank(forest: Forest, above: Ints, joined_at: Floats, lists: IntTable, keys: FloatTable) -> None:
+def _rank(
+    forest: Forest, above: Ints, joined_at: Floats, lists: IntTable, keys: FloatTable
+) -> None:
     """α is an edge's cost less that of the dearest edge on the tree's path between its cities."""
     count = len(keys)
     for city in range(len(lists)):

@@ -137,10 +137,13 @@ def _close(forest: Forest) -> float:
 
 
 @compiled
-def complete_bound(space: Space, penalties: Floats, cost: Floats, spanned: Flags) -> float:
+def complete_bound(
+    space: Space, penalties: Floats, cost: Floats, parent: Ints, spanned: Flags
+) -> float:
     """The least 1-tree of the complete graph, less twice the penalties: no tour is shorter.
 
-    The sparse graph's may be dearer, so it is no bound. `cost` starts at inf, `spanned` at 0.
+    The sparse graph's may be dearer, so it is no bound. `cost` starts at inf and `spanned` at 0;
+    `parent` gets the tree over all cities but 0.
     """
     total, first, second, city = -2 * penalties[0], math.inf, math.inf, 1
     for other in range(1, space.size):
@@ -152,7 +155,8 @@ def complete_bound(space: Space, penalties: Floats, cost: Floats, spanned: Flags
         for other in range(1, space.size):
             if not spanned[other]:
                 edge = distance(space, city, other) + penalties[city] + penalties[other]
-                cost[other] = edge if edge < cost[other] else cost[other]
+                if edge < cost[other]:
+                    cost[other], parent[other] = edge, city
                 nearest = other if cost[other] < cost[nearest] else nearest
         total, city = total + cost[nearest], nearest
     return float(total + first + second)

@@ -9,12 +9,13 @@ from formicary.core.problems.limits import require_memory
 from formicary.core.running.run import Run
 from formicary.plugins.engines.population import cross_checked, evaluate
 
-import os
 # Under a time limit the colony gets this share of the time that is left.
-_SEEDING_SHARE = float(os.environ.get("SEEDING", 0.25))
+_SEEDING_SHARE = 0.3
 _FEWEST, _MOST, _MOST_UNTIMED = 8, 400, 100
 # A population holds at most about this many cities; and without a time limit, this many.
 _MOST_CITIES, _UNTIMED_CITIES = 12_000_000, 300_000
+# A round is given time for about this many generations, at the pace of its first ones.
+_GENERATIONS = 24
 _BYTES_PER_CITY = 4 * 5
 # Generations without a gain that end a round. Idle ones are cheap, but cost a timed run time.
 _PATIENCE, _TIMED_PATIENCE = 30, 4
@@ -41,13 +42,16 @@ class Memetic(Engine):
         self._champions = np.empty((0, run.graph.cities), np.int32)
         self._tours: Tours = self._champions
         self._lengths: Floats = np.empty(0)
-        self._seeding_share = _SEEDING_SHARE
 
     def iterate(self, run: Run) -> None:
         if not len(self._tours):
             self._seed(run)
             return
+        began = run.seconds
         self._idle = 0 if self._breed(run) else self._idle + 1
+        self._age += 1
+        if run.budget.time_limit and not self.population:
+            self._thin_out(run.budget.time_limit - run.seconds, run.seconds - began)
         if self._idle >= (_TIMED_PATIENCE if run.budget.time_limit else _PATIENCE):
             self._end_round(run)
 
@@ -58,10 +62,11 @@ class Memetic(Engine):
             most = min(_MOST_UNTIMED, _UNTIMED_CITIES // cities)
         most = self.population or max(most, _FEWEST)
         require_memory(_BYTES_PER_CITY * most * cities, f"{most} tours of {cities} cities")
-        self._began, self._idle, self._reunited = run.seconds, 0, not len(self._champions)
+        self._age = self._idle = 0
+        self._reunited = not len(self._champions)
         until = np.inf
         if limit and not self.population:
-            until = self._began + self._seeding_share * (limit - self._began)
+            until = run.seconds + _SEEDING_SHARE * (limit - run.seconds)
         colony = run.new_colony()
         found = [] if run.initial_tour is None else [run.initial_tour]
         while len(found) < most and (len(found) < _FEWEST or run.seconds < until):
@@ -71,7 +76,6 @@ class Memetic(Engine):
             found += list(colony.tours.copy())
         self._tours = np.array(found[:most])
         self._lengths = run.graph.measure(self._tours)
-        self._seeded = run.seconds
 
     def _breed(self, run: Run) -> bool:
         """One generation. Says whether any tour gained."""
@@ -85,6 +89,14 @@ class Memetic(Engine):
         if self._lengths.min() < run.best_length:
             run.offer(self._tours[self._lengths.argmin()])
         return bool(shorter.any())
+
+    def _thin_out(self, seconds_left: float, generation_seconds: float) -> None:
+        """Drop the longest tours, if the population would not have the generations it needs."""
+        needed = (_GENERATIONS - self._age) * generation_seconds
+        if needed > seconds_left:
+            size = max(_FEWEST, int(len(self._tours) * max(0.5, seconds_left / needed)))
+            kept = np.argsort(self._lengths, kind="stable")[:size]
+            self._tours, self._lengths = self._tours[kept], self._lengths[kept]
 
     def _end_round(self, run: Run) -> None:
         best = self._tours[np.argsort(self._lengths, kind="stable")[:1]]

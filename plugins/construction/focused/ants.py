@@ -14,7 +14,6 @@ from formicary.core.search.driver import Search, descend, is_gain, wake_changed
 from formicary.core.search.ring import direction_to, exchange, neighbour, save, swap_segments, undo
 
 
-
 class Scout(Struct):
     """One thread's workspace. Its ring holds the source tour between ants."""
 
@@ -45,7 +44,9 @@ def _draw(scout: Scout, ant: int, city: int, before: int, after: int) -> int:
         if weights[slot] > -math.inf:
             weight = exp2(weights[slot] - top)
             total += weight
-            chosen = nest.candidates[city, slot] if uniform(scout.stream) * total < weight else chosen
+            chosen = (
+                nest.candidates[city, slot] if uniform(scout.stream) * total < weight else chosen
+            )
     return chosen
 
 
@@ -115,7 +116,9 @@ def send_for_tours(scout: Scout, tours: Tours) -> int:
 
 
 @compiled
-def send_together(scout: Scout, first: int, journals: IntTable, logged: Ints, tickets: Longs) -> None:
+def send_together(
+    scout: Scout, first: int, journals: IntTable, logged: Ints, tickets: Longs
+) -> None:
     """Send a wave of ants from one source, and keep the journal of each that gains.
 
     A row of `journals` is one ant's exchanges, flat. `logged` starts at -1 and gets their count.

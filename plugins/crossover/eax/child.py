@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from formicary.core.arrays import Flags, Floats, FloatTable, Ints, IntTable, Tour
+from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, Tour
 from formicary.core.graph.graph import Graph
 from formicary.core.graph.space import Space, distance
 from formicary.core.native.compiling import compiled, inlined
@@ -12,10 +12,12 @@ from formicary.core.native.structs import Struct, Variable
 from formicary.plugins.crossover.eax.census import Census, entropy_change
 from formicary.plugins.crossover.eax.cycles import facing
 
-import os
-_REACH = int(os.environ.get("REACH", 100))
-_BREADTH = int(os.environ.get("BREADTH", 8))
+# A subtour is searched for a bridge this far from each cut, at this many candidates a city.
+_REACH, _BREADTH = 120, 8
+# A subtour this small is searched at all its candidates.
 _SMALL = 30
+# Marking a subtour takes time, so of a segment only this much at each end is marked.
+_HIDDEN = 600
 
 
 class Child(Struct):
@@ -30,14 +32,16 @@ class Child(Struct):
     logged: Variable[int] = 0
     gain: Variable[float] = 0.0
     scale: Variable[float] = 0.0  # the length of the edges removed
-    entropy: Variable[float] = 0.0
     cuts: Ints  # the last position of each unbroken segment of A, rising
     kept_cuts: Ints  # those of the changes kept so far
     kept: Variable[int] = 0
     segment_at: Ints  # by the position of a segment's first or last city
     subtour_of: Ints  # by segment
     sizes: Ints  # by subtour
-    inside: Flags  # by position: in the subtour being merged
+    longest: Floats  # by position: the longer of its two edges in A
+    on_offer: Floats  # the same, but -inf inside the subtour being merged
+    segments: Variable[int] = 0
+    merging: Variable[int] = 0
     cheapest: Variable[float] = 0.0
     cheapest_ends: Ints
 
@@ -60,15 +64,22 @@ def make_child(graph: Graph, census: Census) -> Child:
         segment_at=segment_at,
         subtour_of=subtour_of,
         sizes=sizes,
-        inside=np.zeros(size, np.uint8),
+        longest=np.empty(size),
+        on_offer=np.empty(size),
         cheapest_ends=np.zeros(2, np.int32),
     )
 
 
 @compiled
 def begin(child: Child, tour: Tour) -> None:
-    for position in range(len(tour)):
-        child.order[position], child.positions[tour[position]] = tour[position], position
+    size = len(tour)
+    behind = distance(child.space, tour[size - 1], tour[0])
+    for position in range(size):
+        city = tour[position]
+        child.order[position], child.positions[city] = city, position
+        ahead = distance(child.space, city, tour[position + 1 if position + 1 < size else 0])
+        child.longest[position] = child.on_offer[position] = ahead if ahead > behind else behind
+        behind = ahead
     child.kept, child.kept_cuts[0] = 1, len(tour) - 1  # so that no segment wraps round
 
 
@@ -85,9 +96,23 @@ def account(child: Child, end: int, other: int, change: int) -> None:
     length = span(child, end, other)
     child.gain -= change * length
     child.scale += abs(length)
+
+
+@inlined
+def _entropy_change(child: Child, end: int, other: int, change: int) -> float:
     tail, head = (end, other) if end & 1 else (other, end)
-    cities = child.order[tail >> 1], child.order[head >> 1]
-    child.entropy += entropy_change(child.census, cities[0], cities[1], change)
+    return entropy_change(child.census, child.order[tail >> 1], child.order[head >> 1], change)
+
+
+@compiled
+def entropy_gain(child: Child, since: int) -> float:
+    """What the changes logged after `since` add to the population's entropy."""
+    total = 0.0
+    for entry in range(since, child.logged):  # every edge is met from both its ends
+        end, was = child.log[entry, 0], child.log[entry, 1]
+        total += _entropy_change(child, end, was, -1)
+        total += _entropy_change(child, end, child.log[entry ^ 1, 0], 1)
+    return total / 2
 
 
 @compiled
@@ -137,7 +162,9 @@ def _first_of(child: Child, segment: int) -> int:
 @compiled
 def _label_subtours(child: Child, segments: int) -> int:
     for segment in range(segments):
-        child.segment_at[_first_of(child, segment)] = child.segment_at[child.cuts[segment]] = segment
+        child.segment_at[_first_of(child, segment)] = child.segment_at[child.cuts[segment]] = (
+            segment
+        )
         child.subtour_of[segment] = -1
     subtours = 0
     for start in range(segments):
@@ -152,6 +179,11 @@ def _label_subtours(child: Child, segments: int) -> int:
     return subtours
 
 
+@inlined
+def _subtour_at(child: Child, position: int) -> int:
+    return int(child.subtour_of[_segment_of(child.cuts, child.segments, position)])
+
+
 @compiled
 def _try_bridge(child: Child, inner: int, outer: int, length: float) -> None:
     """Cost each way to join two positions, and also the neighbours they lose."""
@@ -161,16 +193,36 @@ def _try_bridge(child: Child, inner: int, outer: int, length: float) -> None:
         for other in range(2 * outer, 2 * outer + 1 + child.space.symmetric):
             loose, other_loose = child.joined[end], child.joined[other]
             cost = span(child, loose, other_loose) - span(child, other, other_loose) - saved
-            if cost < child.cheapest:
+            if cost < child.cheapest and _subtour_at(child, outer) != child.merging:
                 child.cheapest, child.cheapest_ends[0], child.cheapest_ends[1] = cost, end, other
 
 
-@inlined
-def _mark(child: Child, segments: int, subtour: int, flag: int) -> None:
+@compiled
+def _hide(child: Child, segments: int, subtour: int, hidden: bool) -> None:
+    """Take a subtour off offer, or put it back. The middle of a very long segment stays."""
     for segment in range(segments):
+        first, last = _first_of(child, segment), child.cuts[segment]
         if child.subtour_of[segment] == subtour:
-            for position in range(_first_of(child, segment), child.cuts[segment] + 1):
-                child.inside[position] = flag
+            middle = min(first + _HIDDEN, last)
+            for low, high in ((first, middle), (max(middle + 1, last - _HIDDEN), last)):
+                for position in range(low, high + 1):
+                    child.on_offer[position] = -math.inf if hidden else child.longest[position]
+        else:  # a new edge may be longer than A's
+            child.on_offer[first] = math.inf if hidden else child.longest[first]
+            child.on_offer[last] = math.inf if hidden else child.longest[last]
+
+
+@compiled
+def _search_stretch(child: Child, first: int, last: int, breadth: int, cut: bool) -> None:
+    # A bridge is met from both its new edges, so it is enough to look from the shorter one.
+    times = 2.0 if child.space.symmetric else 1.0
+    for position in range(first, last + 1):
+        city, removed = child.order[position], math.inf if cut else child.longest[position]
+        near, gaps = child.near[city], child.near_distance[city]
+        for slot in range(breadth):
+            outer = child.positions[near[slot]]
+            if times * gaps[slot] - child.on_offer[outer] - removed < child.cheapest:
+                _try_bridge(child, position, outer, gaps[slot])
 
 
 @compiled
@@ -179,26 +231,24 @@ def _find_bridge(child: Child, segments: int, subtour: int) -> None:
     size, width = len(child.order), len(child.near[0])
     breadth = width if child.sizes[subtour] <= _SMALL else min(width, _BREADTH)
     child.cheapest = math.inf
-    _mark(child, segments, subtour, 1)
+    child.segments, child.merging = segments, subtour
+    _hide(child, segments, subtour, True)
     for segment in range(segments):
-        if child.subtour_of[segment] != subtour:
-            continue
-        first, last = _first_of(child, segment), child.cuts[segment]
-        position = first
-        while position <= last:
-            city = child.order[position]
-            for slot in range(breadth):
-                outer = child.positions[child.near[city, slot]]
-                if not child.inside[outer]:
-                    _try_bridge(child, position, outer, child.near_distance[city, slot])
+        if child.subtour_of[segment] == subtour:
+            first, last = _first_of(child, segment), child.cuts[segment]
+            _search_stretch(child, first, first, width, True)
+            _search_stretch(child, max(first + 1, last), last, width, True)
             # Of a long segment only the two ends are searched, so a child's cost stays local.
-            position = max(position + 1, last - _REACH) if position == first + _REACH else position + 1
+            middle = min(first + _REACH, last - 1)
+            _search_stretch(child, first + 1, middle, breadth, False)
+            _search_stretch(child, max(middle + 1, last - _REACH), last - 1, breadth, False)
     for segment in range(segments if child.cheapest == math.inf else 0):
-        last = child.cuts[segment]  # a far cluster: try the edges by which A left it
-        outer = facing(2 * last + 1, size) >> 1
-        if child.inside[last] and not child.inside[outer]:
-            _try_bridge(child, last, outer, span(child, 2 * last + 1, 2 * outer))
-    _mark(child, segments, subtour, 0)
+        last, following = child.cuts[segment], segment + 1 if segment + 1 < segments else 0
+        # A far cluster: try the edges by which A left it.
+        if child.subtour_of[segment] == subtour and child.subtour_of[following] != subtour:
+            outer = facing(2 * last + 1, size)
+            _try_bridge(child, last, outer >> 1, span(child, 2 * last + 1, outer))
+    _hide(child, segments, subtour, False)
 
 
 @compiled
@@ -223,7 +273,7 @@ def merge_subtours(child: Child, since: int, least_gain: float) -> bool:
         account(child, other, other_loose, -1)
         join(child, end, other)
         join(child, loose, other_loose)
-        host = child.subtour_of[_segment_of(child.cuts, segments, other >> 1)]
+        host = _subtour_at(child, other >> 1)
         for segment in range(segments):
             if child.subtour_of[segment] == smallest:
                 child.subtour_of[segment] = host

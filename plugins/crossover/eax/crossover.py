@@ -1,7 +1,6 @@
 """The `eax` component, and the choice among a pair's possible children."""
 
 import math
-import os
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from formicary.plugins.crossover.eax.child import (
     account,
     add_cuts,
     begin,
+    entropy_gain,
     join,
     make_child,
     merge_subtours,
@@ -31,8 +31,12 @@ from formicary.plugins.crossover.eax.cycles import Cycles, facing, find_cycles, 
 
 _LEAST_ENTROPY_LOSS = 1e-9
 _THREADED_CITIES = 20_000
-_SLACK = float(os.environ.get("SLACK", 1))
-_HASTE = float(os.environ.get("HASTE", 1.5))
+# Merging seldom gains, so a cycle is dropped once it loses this many mean edges.
+_SLACK = 2.0
+# A population converges once the shares of its generations add up to about twice this.
+_HASTE = 2.0
+# Each cycle taken makes the next one dearer to check.
+_MOST_CYCLES = 400
 
 
 class _Workspace(Struct):
@@ -59,7 +63,7 @@ class EdgeAssembly(Crossover):
     name = "eax"
 
     share: float = option(
-        0.03, low=0, high=1, help="the most cycles a child takes, as a share of all; at least one"
+        0.02, low=0, high=1, help="the most cycles a child takes, as a share of all; at least one"
     )
 
     def cross(self, tour: Tour, partner: Tour, run: Run) -> Tour:
@@ -118,7 +122,7 @@ def _apply_cycle(workspace: _Workspace, cycle: int) -> float:
     for place in range(first, last, 2):
         if child.joined[cycles.ends[place]] != facing(cycles.ends[place], len(child.order)):
             return 0.0  # a change already kept has taken this edge
-    child.gain = child.scale = child.entropy = 0.0
+    child.gain = child.scale = 0.0
     for place in range(first, last, 2):
         account(child, cycles.ends[place], cycles.ends[place + 1], -1)
         join(child, cycles.ends[place + 1], cycles.ends[place + 2 if place + 2 < last else first])
@@ -126,7 +130,7 @@ def _apply_cycle(workspace: _Workspace, cycle: int) -> float:
         return 0.0
     if not (is_gain(child.gain, child.scale) and child.gain < math.inf):
         return 0.0
-    return child.gain / max(-child.entropy, _LEAST_ENTROPY_LOSS)
+    return child.gain / max(-entropy_gain(child, since), _LEAST_ENTROPY_LOSS)
 
 
 @compiled
@@ -137,7 +141,8 @@ def _cross(workspace: _Workspace, tour: Tour, partner: Tour) -> None:
     for cycle in range(cycles.count):
         scores[cycle] = 0.0 if workspace.halt[0] else _apply_cycle(workspace, cycle)
         take_back(child, 0)
-    for _ in range(max(1, int(workspace.share * cycles.count)) if cycles.count else 0):
+    wanted = min(max(1, int(workspace.share * cycles.count)), _MOST_CYCLES, cycles.count)
+    for _ in range(wanted):
         best = 0
         for cycle in range(cycles.count):
             best = cycle if scores[cycle] > scores[best] else best

@@ -55,8 +55,14 @@ def _compare(cycles: Cycles, positions: Ints, partner: Tour, symmetric: bool) ->
         left, right = here - 1 if here else size - 1, here + 1 if here + 1 < size else 0
         cycles.b_neighbours[here, 0], cycles.b_neighbours[here, 1] = before, after
         if symmetric:
-            new_before, new_after = (before != left) & (before != right), (after != left) & (after != right)
-            lost_left, lost_right = (left != before) & (left != after), (right != before) & (right != after)
+            new_before, new_after = (
+                (before != left) & (before != right),
+                (after != left) & (after != right),
+            )
+            lost_left, lost_right = (
+                (left != before) & (left != after),
+                (right != before) & (right != after),
+            )
             cycles.only_a[here] = _LEFT * lost_left + _RIGHT * lost_right
             cycles.only_b[here] = _LEFT * new_before + _RIGHT * new_after
         else:

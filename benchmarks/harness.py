@@ -1,0 +1,54 @@
+"""What the benchmarks share."""
+
+import dataclasses
+import os
+import platform
+import re
+from pathlib import Path
+
+import numpy as np
+from tabulate import tabulate
+
+import formicary
+
+
+class Shuffled:
+    """An instance with its cities in random order: some files list them nearly solved."""
+
+    def __init__(self, name: str, seed: int) -> None:
+        self.original = formicary.load(name)
+        self.optimum = self.original.best_known
+        self.order = order = np.random.default_rng(seed).permutation(self.original.cities)
+        if self.original.matrix is None:
+            coordinates = self.original.coordinates[order]
+            self.problem = dataclasses.replace(self.original, coordinates=coordinates)
+        else:
+            self.problem = formicary.Problem.from_matrix(self.original.matrix[order][:, order])
+
+    def gap(self, tour) -> float:
+        """In percent, from the length of the tour in the unshuffled instance."""
+        length = self.original.length(self.original.check_tour(self.order[np.asarray(tour)]))
+        return 100 * (length / self.optimum - 1)
+
+    def matrix(self) -> np.ndarray:
+        cities = np.arange(self.problem.cities)
+        return np.array([self.problem.distances(city, cities) for city in cities], np.int64)
+
+    def write(self, path: Path) -> None:
+        """As a TSPLIB file, for a compiled peer. For EUC_2D instances."""
+        lines = [f"NAME : {path.stem}", "TYPE : TSP", f"DIMENSION : {self.problem.cities}"]
+        lines += ["EDGE_WEIGHT_TYPE : EUC_2D", "NODE_COORD_SECTION"]
+        lines += [f"{i} {x:.12g} {y:.12g}" for i, (x, y) in enumerate(self.problem.coordinates, 1)]
+        path.write_text("\n".join([*lines, "EOF", ""]))
+
+
+def show(title: str, headers, rows) -> None:
+    table = tabulate(rows, headers, tablefmt="github", disable_numparse=True)
+    print(f"\n{title}\n\n{table}", flush=True)
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    processor = model[1] if model else platform.processor()
+    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
