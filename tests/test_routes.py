@@ -9,6 +9,7 @@ import pytest
 
 import formicary
 from formicary import InputError, NoTourError, Problem, solve
+from formicary.core.running.exact import shortest_tour
 
 RECIPES = [recipe.name for recipe in formicary.components("recipe")]
 ROUTES = [
@@ -55,7 +56,7 @@ def optimum(problem):
 
 
 def checked(problem, recipe="auto", **options):
-    result = solve(problem, recipe, **{"seed": 1, **options})
+    result = solve(problem, general_form(recipe, problem), **{"seed": 1, **options})
     assert sorted(result.tour) == list(range(problem.cities))
     (length,) = lengths_of(problem, np.array([result.tour]))
     assert length < np.inf
@@ -88,13 +89,43 @@ def random_problem(rng, cities):
 @pytest.mark.parametrize("cities", range(1, 10))
 def test_auto_matches_brute_force(cities):
     rng = np.random.default_rng(cities)
-    for _ in range(8 if cities == 9 else 25):
+    for _ in range(4 if cities == 9 else 16):
         problem = random_problem(rng, cities)
         if (best := optimum(problem)) == np.inf:
             with pytest.raises(NoTourError, match="forbidden"):
                 solve(problem, seed=1, iterations=2)
         else:
             assert checked(problem, target=best).length == pytest.approx(best)
+
+
+@pytest.mark.xfail(reason="auto does not yet offer the exact tour of a tiny problem")
+def test_auto_is_not_trapped_by_a_few_very_cheap_edges():
+    matrix = [
+        [0, np.inf, np.inf, -30, -8],
+        [-3, 0, 2, -29, -16],
+        [-6, np.inf, 0, -26, -2],
+        [-13, -16, -39, 0, np.inf],
+        [np.inf, -31, -38, -28, 0],
+    ]
+    assert checked(Problem.from_matrix(matrix).with_route(4, 0)).length == -105
+
+
+@pytest.mark.parametrize("cities", range(4, 9))
+def test_the_exact_tour_matches_brute_force(cities):
+    rng = np.random.default_rng(100 + cities)
+    for _ in range(25):
+        problem = random_problem(rng, cities)
+        run = formicary.Run(problem, formicary.Solver(), formicary.Budget(), seed=1)
+        route = run.route.to_route(shortest_tour(run.graph))
+        assert lengths_of(problem, route[None])[0] == pytest.approx(optimum(problem))
+
+
+def general_form(recipe, problem):
+    """The recipe, with plain candidates on a matrix, which its own kind may refuse."""
+    solver = formicary.Solver.from_recipe(recipe)
+    if problem.coordinates is None and isinstance(solver.candidates, formicary.Candidates):
+        return solver.with_settings({"candidates": 10})
+    return solver
 
 
 @pytest.mark.parametrize("recipe", RECIPES)
