@@ -53,10 +53,15 @@ def with_try(step):
         return 0
 
 
+@numba.njit
+def spin(step):
+    return step.roulette()
+
+
 def with_print(step):
     if step.ant < 0:
         print(step.city)
-    return step.roulette()
+    return spin(step)
 
 
 def with_objects(step):
