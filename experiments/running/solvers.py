@@ -173,13 +173,21 @@ def _by_value(modules: Iterable[ModuleType]) -> Iterator[None]:
 
 def _user_modules(plugins: Iterable[object]) -> list[ModuleType]:
     """The modules that no package installed: those of these plugins, and any lying beside them."""
+    from formicary.core.components import registry
+
+    # An editable install lies outside the libraries too, and may lie beside the script.
+    installed = {_OURS} | {
+        each.__module__.partition(".")[0]
+        for each in registry.components()
+        if registry.origin(each)[0] != _SCRIPT
+    }
     libraries = [sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()]
     files = {
         name: Path(file)
         for name, module in list(sys.modules.items())
         if isinstance(module, ModuleType) and name == vars(module).get("__name__")
         if isinstance(file := vars(module).get("__file__"), str) and file.endswith(".py")
-        if name.partition(".")[0] != _OURS and not file.startswith(tuple(libraries))
+        if name.partition(".")[0] not in installed and not file.startswith(tuple(libraries))
     }
     homes = {
         plugin.__name__ if isinstance(plugin, ModuleType) else plugin.__module__
