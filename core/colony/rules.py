@@ -114,7 +114,9 @@ def _cause(error: Exception) -> str:
     reasons = re.findall(r"raised a specific error:\s+\w+: (?!Failed in)(.*)", text)
     cause = next(iter(reasons or lines), repr(error)).rstrip(":.")
     place = re.search(r'File "(.*)", line (\d+)', text)
-    return f"{cause} ({Path(place[1]).name}, line {place[2]})" if place else cause
+    if not place or Path(place[1]).resolve() == Path(__file__).resolve():
+        return cause
+    return f"{cause} ({Path(place[1]).name}, line {place[2]})"
 
 
 class PythonRule:
