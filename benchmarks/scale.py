@@ -66,7 +66,7 @@ def growth(seeds):
 
 def limits(seeds):
     rows, allowed = [], (0.1, 0.5, 1, 3)
-    for recipe in ("auto", "memetic-quadrant", "memetic-alpha", "mmas-3opt", "hho-acs", "a-gwo"):
+    for recipe in ("auto", "memetic-lk", "mmas-3opt", "hho-acs", "a-gwo"):
         in_new_process("sample:uniform-7000", recipe=recipe, time_limit=1)  # compiles
         runs = [in_new_process("pla85900", recipe=recipe, time_limit=limit) for limit in allowed]
         rows.append([recipe, *(f"{run['wall']:.2f}" for run in runs)])

@@ -114,7 +114,9 @@ def _best_link(
             continue
         to3 = steps(ring, origin, t3, ahead)
         # Beside a long edge every pair passes the gain test, but two far candidates seldom gain.
-        reach = breadth if search.exhaustive else min(breadth, max(_LEAST_REACH, breadth - 4 * slot3))
+        reach = (
+            breadth if search.exhaustive else min(breadth, max(_LEAST_REACH, breadth - 4 * slot3))
+        )
         for closes in range(1 if reversals else 0, -1, -1):
             # With t4 beyond t3 the tour can close at once; with t4 before it, t3 … t2 is a loop.
             t4 = beyond3 if closes else neighbour(ring, t3, -ahead)

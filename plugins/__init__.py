@@ -5,6 +5,7 @@ from formicary.core.components.hooks import hookimpl
 from formicary.plugins.candidates.alpha import AlphaNearness
 from formicary.plugins.candidates.reduced import ReducedCost
 from formicary.plugins.candidates.spatial import Nearest, Quadrant
+from formicary.plugins.candidates.suited import Suited
 from formicary.plugins.construction.focused.construction import Focused
 from formicary.plugins.construction.heuristics import InverseDistance
 from formicary.plugins.construction.rules import Proportional, PseudoRandom
@@ -52,6 +53,7 @@ def formicary_components() -> list[type[Component]]:
         Quadrant,
         AlphaNearness,
         ReducedCost,
+        Suited,
         *classic.RECIPES,
         *hybrids.RECIPES,
         *baselines.RECIPES,

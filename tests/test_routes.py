@@ -56,7 +56,7 @@ def optimum(problem):
 
 
 def checked(problem, recipe="auto", **options):
-    result = solve(problem, general_form(recipe, problem), **{"seed": 1, **options})
+    result = solve(problem, recipe, **{"seed": 1, **options})
     assert sorted(result.tour) == list(range(problem.cities))
     (length,) = lengths_of(problem, np.array([result.tour]))
     assert length < np.inf
@@ -98,7 +98,6 @@ def test_auto_matches_brute_force(cities):
             assert checked(problem, target=best).length == pytest.approx(best)
 
 
-@pytest.mark.xfail(reason="auto does not yet offer the exact tour of a tiny problem")
 def test_auto_is_not_trapped_by_a_few_very_cheap_edges():
     matrix = [
         [0, np.inf, np.inf, -30, -8],
@@ -118,14 +117,6 @@ def test_the_exact_tour_matches_brute_force(cities):
         run = formicary.Run(problem, formicary.Solver(), formicary.Budget(), seed=1)
         route = run.route.to_route(shortest_tour(run.graph))
         assert lengths_of(problem, route[None])[0] == pytest.approx(optimum(problem))
-
-
-def general_form(recipe, problem):
-    """The recipe, with plain candidates on a matrix, which its own kind may refuse."""
-    solver = formicary.Solver.from_recipe(recipe)
-    if problem.coordinates is None and isinstance(solver.candidates, formicary.Candidates):
-        return solver.with_settings({"candidates": 10})
-    return solver
 
 
 @pytest.mark.parametrize("recipe", RECIPES)

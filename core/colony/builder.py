@@ -91,8 +91,8 @@ class KernelBuilder:
         nest.seed = draw_seed(colony.rng)
         nest.visit_rate, nest.visit_target = colony.trails._visit_decay
         # Ants that share α and β go out together, to share a weight table.
-        order = np.lexsort((nest.parameters[:ants, BETA], nest.parameters[:ants, ALPHA]))
-        order, built = order.astype(np.int32), np.zeros(ants, np.uint8)
+        ranked = np.lexsort((nest.parameters[:ants, BETA], nest.parameters[:ants, ALPHA]))
+        order, built = ranked.astype(np.int32), np.zeros(ants, np.uint8)
         alone = nest.visit_rate or tours.size < _THREADED_STEPS
         threads = 1 if alone else min(len(self._crews), ants)
 

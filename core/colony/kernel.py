@@ -171,12 +171,12 @@ def build_tours(nest: Nest, crew: Crew, ants: Ints, tours: Tours, built: Flags) 
     for table in range(LANES):
         crew.exponents[table, ALPHA] = -1.0
     for first in range(0, len(ants), LANES):
-        if nest.halt[0]:
-            break
         lanes, placed = min(LANES, len(ants) - first), 0
         for lane in range(lanes):
             placed = _begin(nest, crew, _lane(crew, lane), ants[first + lane], tours)
         for position in range(placed, size):
+            if nest.halt[0]:
+                return True
             for lane in range(lanes):
                 step = _lane(crew, lane)
                 weights = rows_of(crew.tables[step._table], width)[step.city]

@@ -12,7 +12,8 @@ from formicary.core.graph.route import Route
 from formicary.core.graph.space import are_permutations, fill_free_lengths
 from formicary.core.graph.walks import Terrain, make_walk, walk_greedily
 
-# Up to this size, an ant whose candidates have run out first looks through a longer list.
+# Up to this size, an ant whose candidates have run out looks through a longer list, and then at
+# every unvisited city. On a larger map it looks at a window along the space-filling curve.
 _SPARE_CITIES = 3000
 _SPARE_NEIGHBOURS = 64
 _WINDOW = 12
@@ -122,7 +123,8 @@ class Graph:
             nearest = nearest if len(nearest) == self.cities else np.vstack([nearest, nearest[0]])
         after, before = np.empty((2, self.cities), np.int32)
         after[curve], before[curve] = np.roll(curve, -1), np.roll(curve, 1)
-        window = self.cities if geometry.points is None else _WINDOW
+        exact = geometry.points is None or self.cities <= _SPARE_CITIES
+        window = self.cities if exact else _WINDOW
         return Terrain(space=self.space, nearest=nearest, after=after, before=before, window=window)
 
 

@@ -50,7 +50,7 @@ def visit(walk: Walk, city: int) -> None:
 def near_unvisited(terrain: Terrain, walk: Walk, city: int, left: int) -> int:
     """The nearest of the `left` unvisited cities to `city`, the one visited last.
 
-    On a map, when no listed neighbour is free, it is the nearest of those in the window.
+    When no listed neighbour is free, it is the nearest of those in the window.
     """
     listed = terrain.nearest[city]
     for slot in range(len(listed)):

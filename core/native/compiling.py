@@ -19,7 +19,7 @@ _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
 _ANNOUNCEMENT = "Compiling for this machine. This takes some seconds, and is done only once."
-_C_TYPES = {"float": ctypes.c_double, "bool": ctypes.c_bool}
+_C_TYPES: dict[str, Any] = {"float": ctypes.c_double, "bool": ctypes.c_bool}
 
 
 class _Compiler:
@@ -76,9 +76,12 @@ class Compiled(Generic[_P, _R]):
 
     @functools.cached_property
     def _translation(self) -> "Translation":
+        from numba.core.compiler_lock import global_compiler_lock
+
         from formicary.core.native.translation import Translation
 
-        return Translation(self.py_func, *self._shapes, self.targetoptions)
+        with global_compiler_lock:
+            return Translation(self.py_func, *self._shapes, self.targetoptions)
 
     @property
     def _numba_type_(self) -> Any:

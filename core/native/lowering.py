@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from llvmlite import ir
 from numba.core import cgutils, config, types
@@ -41,13 +41,13 @@ def numba_type(shape: Shape) -> Any:
     if shape.form == "array":
         return Span(getattr(types, shape.dtype.name), shape.ndim)
     if shape.struct:
-        return _pointer_to(shape.struct)
+        return _pointer_to(cast(Any, shape.struct))
     scalars = {"int": types.int64, "float": types.float64, "bool": types.boolean}
     return scalars.get(shape.form, types.none)
 
 
 @functools.cache
-def _pointer_to(struct: type[Struct]) -> StructPointer:
+def _pointer_to(struct: Any) -> StructPointer:
     # numba attaches methods to a class of types, so each struct gets a class of its own.
     kind = type(f"{struct.__name__}Pointer", (StructPointer,), {})
     register_model(kind)(_StructModel)

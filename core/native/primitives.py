@@ -1,6 +1,6 @@
 """Operations that compiled code needs and Python cannot spell. `lowering` gives them code."""
 
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, SupportsIndex, TypeVar
 
 from formicary.core.arrays import Longs, Singles
 
@@ -30,7 +30,7 @@ def bits_of_double(value: float) -> int:
     raise NotImplementedError
 
 
-def single_from_bits(bits: int) -> float:
+def single_from_bits(bits: SupportsIndex) -> float:
     raise NotImplementedError
 
 

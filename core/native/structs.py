@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import typing
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeAlias, TypeVar, dataclass_transform
 
@@ -54,7 +55,7 @@ def shape_of(annotation: Any) -> Shape:
 
 
 @functools.cache
-def layout(struct: "type[Struct]") -> dict[str, tuple[int, Shape]]:
+def _layout(struct: Any) -> dict[str, tuple[int, Shape]]:
     """Each field's first word and shape."""
     fields, word = {}, 0
     for name, annotation in typing.get_type_hints(struct, include_extras=True).items():
@@ -64,6 +65,7 @@ def layout(struct: "type[Struct]") -> dict[str, tuple[int, Shape]]:
     return fields
 
 
+layout = typing.cast("Callable[[type[Struct]], dict[str, tuple[int, Shape]]]", _layout)
 _CACHE_LINE_WORDS = 16
 
 

@@ -11,7 +11,6 @@ from typing import Any
 import llvmlite.binding as llvm
 from numba.core import compiler, types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import make_concrete_template
@@ -48,7 +47,6 @@ class Translation:
         numba_type: What other compiled functions call it by.
     """
 
-    @global_compiler_lock  # type: ignore[untyped-decorator]
     def __init__(
         self,
         function: Callable[..., Any],

@@ -43,7 +43,7 @@ class AlphaNearness(Nearest):
         forest = _sparse_graph(geometry, pool)
         ascend(forest, self.steps, geometry.check_time)
         if geometry.cities <= _BOUND_CITIES:
-            _prove_bound(geometry, forest.penalties)
+            _prove_bound(geometry, forest)
         return _least_alpha(forest, count)
 
 
@@ -53,7 +53,7 @@ def _sparse_graph(geometry: Geometry, pool: IntTable) -> Forest:
     links = (
         np.roll(curve, 1)
         if geometry.plane is not None
-        else _complete_tree(geometry, np.zeros(size))[1]
+        else _complete_tree(geometry, 0, np.zeros(size))[1]
     )
     tails = np.concatenate([np.repeat(np.arange(size), pool.shape[1]), curve])
     heads = np.concatenate([pool.ravel(), links])
@@ -63,15 +63,15 @@ def _sparse_graph(geometry: Geometry, pool: IntTable) -> Forest:
     return make_forest(size, low, high, row_distances(geometry.space, high[:, None], low).ravel())
 
 
-def _complete_tree(geometry: Geometry, penalties: Floats) -> tuple[float, Ints]:
+def _complete_tree(geometry: Geometry, special: int, penalties: Floats) -> tuple[float, Ints]:
     size = geometry.cities
-    cost, parent = np.full(size, np.inf), np.zeros(size, np.int32)
-    parent[0] = 1
-    return complete_bound(geometry.space, penalties, cost, parent, np.zeros(size, np.uint8)), parent
+    cost, parent, spanned = np.full(size, np.inf), np.zeros(size, np.int32), np.zeros(size, "u1")
+    return complete_bound(geometry.space, special, penalties, cost, parent, spanned), parent
 
 
-def _prove_bound(geometry: Geometry, penalties: Floats) -> None:
-    size, (bound, _) = geometry.cities, _complete_tree(geometry, penalties)
+def _prove_bound(geometry: Geometry, forest: Forest) -> None:
+    size, penalties = geometry.cities, forest.penalties
+    bound, _ = _complete_tree(geometry, forest.leaf, penalties)
     rounding = 1e-12 * (abs(bound) + np.abs(penalties).sum())
     geometry.lower_bound = float(bound - rounding - size * geometry.shift)
 

@@ -30,6 +30,7 @@ class Forest(Struct):
     heap: Ints
     place: Ints  # in the heap; -1 before entering and -2 after leaving
     waiting: Variable[int] = 0
+    leaf: Variable[int] = 0  # the one that takes the extra edge
 
 
 def make_forest(size: int, tails: Ints, heads: Ints, lengths: Floats) -> Forest:
@@ -131,6 +132,7 @@ def _close(forest: Forest) -> float:
                     cheapest, nearest = cost, other
             if dearest < cheapest < math.inf:
                 dearest, leaf, partner = cheapest, city, nearest
+    forest.leaf = leaf
     forest.degree[leaf] += 1
     forest.degree[partner] += 1
     return dearest
@@ -138,21 +140,23 @@ def _close(forest: Forest) -> float:
 
 @compiled
 def complete_bound(
-    space: Space, penalties: Floats, cost: Floats, parent: Ints, spanned: Flags
+    space: Space, special: int, penalties: Floats, cost: Floats, parent: Ints, spanned: Flags
 ) -> float:
     """The least 1-tree of the complete graph, less twice the penalties: no tour is shorter.
 
     The sparse graph's may be dearer, so it is no bound. `cost` starts at inf and `spanned` at 0;
-    `parent` gets the tree over all cities but 0.
+    `parent` gets the tree over all cities but the `special` one.
     """
-    total, first, second, city = -2 * penalties[0], math.inf, math.inf, 1
-    for other in range(1, space.size):
-        edge = distance(space, 0, other) + penalties[0] + penalties[other]
-        first, second = min(first, edge), min(second, max(first, edge))
+    total, first, second, city = 0.0, math.inf, math.inf, int(special == 0)
+    for other in range(space.size):
         total -= 2 * penalties[other]
+        if other != special:
+            edge = distance(space, special, other) + penalties[special] + penalties[other]
+            first, second = min(first, edge), min(second, max(first, edge))
+    spanned[special], parent[special], parent[city] = 1, city, special
     for _ in range(space.size - 2):
-        spanned[city], nearest = 1, 0
-        for other in range(1, space.size):
+        spanned[city], nearest = 1, special
+        for other in range(space.size):
             if not spanned[other]:
                 edge = distance(space, city, other) + penalties[city] + penalties[other]
                 if edge < cost[other]:

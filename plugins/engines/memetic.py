@@ -6,6 +6,7 @@ from formicary.core.arrays import Floats, Tours
 from formicary.core.components.base import option
 from formicary.core.components.kinds import Crossover, Engine
 from formicary.core.problems.limits import require_memory
+from formicary.core.running.exact import EXACT_CITIES, shortest_tour
 from formicary.core.running.run import Run
 from formicary.plugins.engines.population import cross_checked, evaluate
 
@@ -14,8 +15,8 @@ _SEEDING_SHARE = 0.3
 _FEWEST, _MOST, _MOST_UNTIMED = 8, 400, 100
 # A population holds at most about this many cities; and without a time limit, this many.
 _MOST_CITIES, _UNTIMED_CITIES = 12_000_000, 300_000
-# A round is given time for about this many generations, at the pace of its first ones.
-_GENERATIONS = 24
+# A round is given time for about this many generations, at the pace of its first, slow ones.
+_GENERATIONS = 12
 _BYTES_PER_CITY = 4 * 5
 # Generations without a gain that end a round. Idle ones are cheap, but cost a timed run time.
 _PATIENCE, _TIMED_PATIENCE = 30, 4
@@ -27,7 +28,7 @@ class Memetic(Engine):
     The first iteration runs the colony until the population is full. In each later one, every
     tour is crossed with another, and its child replaces it if shorter. When that stops gaining,
     the best tours of earlier rounds join in; when it stops again, a new round begins with new
-    trails.
+    trails. A problem of very few cities is first solved exactly.
     """
 
     name = "memetic"
@@ -38,10 +39,15 @@ class Memetic(Engine):
         None, low=2, help="how many tours; none to fit the time limit, or else the problem's size"
     )
 
+    _age: int = 0  # of this round, in generations
+    _idle: int = 0
+
     def start(self, run: Run) -> None:
         self._champions = np.empty((0, run.graph.cities), np.int32)
         self._tours: Tours = self._champions
         self._lengths: Floats = np.empty(0)
+        if run.graph.cities <= EXACT_CITIES:  # too few tours for a varied population
+            run.offer(shortest_tour(run.graph))
 
     def iterate(self, run: Run) -> None:
         if not len(self._tours):

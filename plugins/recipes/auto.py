@@ -5,13 +5,14 @@ from formicary.core.problems.problem import Problem
 from formicary.core.running.budget import Budget
 
 # Below this many seconds a city, a population would not get far enough to beat a single tour.
-_POPULATION_SECONDS = 6e-5
+_POPULATION_SECONDS = 1e-4
 # Above this size, even the smallest population would take minutes when no budget is given.
 _POPULATION_CITIES = 200_000
 
 _SEARCH = ("lin-kernighan", {"neighbours": None, "depth": 5})
 _MEMETIC = {
     "engine": "memetic",
+    "construction": ("pseudo-random", {"q0": 0}),
     "pheromone": "ant-system",
     "beta": 4,
     "ants": 8,
@@ -21,25 +22,18 @@ _MEMETIC = {
 }
 
 
-class MemeticQuadrant(Recipe):
-    """Ants with Lin–Kernighan, recombined by EAX; for coordinates."""
+class MemeticLinKernighan(Recipe):
+    """Ants with Lin–Kernighan, whose tours are recombined by edge assembly."""
 
-    name = "memetic-quadrant"
-    settings = {**_MEMETIC, "candidates": "quadrant"}
-
-
-class MemeticAlpha(Recipe):
-    """Ants with Lin–Kernighan, recombined by EAX; for any symmetric problem."""
-
-    name = "memetic-alpha"
-    settings = {**_MEMETIC, "candidates": ("alpha-nearness", {"count": 10, "steps": 20})}
+    name = "memetic-lk"
+    settings = {**_MEMETIC, "candidates": "suited"}
 
 
 class MemeticDirected(Recipe):
-    """Ants with Lin–Kernighan, recombined by EAX; for an asymmetric problem."""
+    """`memetic-lk` with the longer candidate lists that an asymmetric problem needs."""
 
     name = "memetic-directed"
-    settings = {**_MEMETIC, "candidates": "reduced-cost"}
+    settings = {**_MEMETIC, "candidates": ("suited", {"count": 16})}
 
 
 class FocusedLinKernighan(Recipe):
@@ -52,7 +46,7 @@ class FocusedLinKernighan(Recipe):
         "rho": 0.5,
         "beta": 1,
         "ants": "cities",
-        "candidates": ("quadrant", {"count": 8}),
+        "candidates": ("suited", {"count": 8}),
         "local_search": _SEARCH,
         "iterations": 3,
         "renumber": True,
@@ -62,21 +56,20 @@ class FocusedLinKernighan(Recipe):
 class Auto(Recipe):
     """Chooses a recipe from the problem's size and symmetry, and the budget.
 
-    A matrix gets `memetic-alpha`, or `memetic-directed` if it is asymmetric. Coordinates get
-    `memetic-quadrant`; or `focused-lk` with under 60 µs a city, or with over 200,000 cities
-    and no time limit.
+    It takes `focused-lk` when the time limit is under 100 µs a city, or without one above
+    200,000 cities. Otherwise it takes `memetic-lk`, or `memetic-directed` if asymmetric.
     """
 
     name = "auto"
 
     def delegate(self, problem: Problem, budget: Budget) -> str:
-        if problem.coordinates is None:
-            return MemeticAlpha.name if problem.symmetric else MemeticDirected.name
         if budget.time_limit:
             hurried = budget.time_limit < _POPULATION_SECONDS * problem.cities
         else:
             hurried = problem.cities > _POPULATION_CITIES
-        return FocusedLinKernighan.name if hurried else MemeticQuadrant.name
+        if hurried:
+            return FocusedLinKernighan.name
+        return MemeticLinKernighan.name if problem.symmetric else MemeticDirected.name
 
 
-RECIPES = [Auto, MemeticQuadrant, MemeticAlpha, MemeticDirected, FocusedLinKernighan]
+RECIPES = [Auto, MemeticLinKernighan, MemeticDirected, FocusedLinKernighan]

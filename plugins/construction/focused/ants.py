@@ -34,7 +34,7 @@ def _draw(scout: Scout, ant: int, city: int, before: int, after: int) -> int:
     for slot in range(len(weights)):
         edge, other = city * len(weights) + slot, nest.candidates[city, slot]
         weights[slot] = -math.inf
-        if other != before and other != after:
+        if other != before and other != after and other != nest.link:
             weights[slot] = log_weight(
                 nest.flat_trails[edge], nest.flat_log_heuristic[edge], alpha, beta
             )

@@ -66,6 +66,10 @@ class EdgeAssembly(Crossover):
         0.02, low=0, high=1, help="the most cycles a child takes, as a share of all; at least one"
     )
 
+    _iteration: int = -2
+    _progress: float = 0.0
+    _least_share: float = 0.0
+
     def cross(self, tour: Tour, partner: Tour, run: Run) -> Tour:
         return self.cross_all(np.array([tour]), np.array([partner]), run).reshape(-1)
 
@@ -97,7 +101,6 @@ class EdgeAssembly(Crossover):
 
     def _prepare(self, run: Run) -> None:
         self._graph: Graph = run.graph
-        self._iteration, self._progress, self._least_share = -2, 0.0, 0.0
         self._census = make_census(run.graph.cities, run.graph.symmetric)
         self._workspaces = [
             _Workspace(
