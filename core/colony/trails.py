@@ -103,7 +103,7 @@ class Trails:
         table = self._graph.check_tours(tours)
         amounts = np.empty(len(table))
         amounts[:] = amount
-        if not math.isfinite(total := amounts.sum()):
+        if not math.isfinite(total := sum(amounts.tolist())):
             raise ValueError(f"an amount of trail must be finite, not {total}")
         graph = self._graph
         _change_edges(self._values, graph.candidates, graph.symmetric, table, keep, amounts)

@@ -20,6 +20,7 @@ _R = TypeVar("_R")
 
 _ANNOUNCEMENT = "Compiling for this machine. This takes some seconds, and is done only once."
 _C_TYPES: dict[str, Any] = {"float": ctypes.c_double, "bool": ctypes.c_bool}
+_UNREAD_ERROR = (ctypes.c_void_p * 1)()  # where numba notes an exception
 
 
 class _Compiler:
@@ -111,26 +112,24 @@ class Compiled(Generic[_P, _R]):
         return cache.link(code, translation.symbol)
 
     @functools.cached_property
-    def _entry(self) -> Any:
-        words = [
-            _C_TYPES.get(shape.form, ctypes.c_int64)
-            for shape in self._shapes[0]
-            for _ in range(1 + shape.ndim)
-        ]
-        return ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *words)(
-            self.address
-        )
+    def _entry(self) -> tuple[Any, list[Any], Any]:
+        """The machine code, what turns each argument into words, and the type of its answer."""
+        shapes, result = self._shapes
+        kinds = [_C_TYPES.get(s.form, ctypes.c_int64) for s in shapes for _ in range(1 + s.ndim)]
+        prototype = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *kinds)
+        answer = _C_TYPES.get(result.form, ctypes.c_int64) * 1
+        return prototype(self.address), [shape.words for shape in shapes], answer
 
     def __call__(self, *arguments: _P.args, **keywords: _P.kwargs) -> _R:
-        shapes, result = self._shapes
+        code, converters, answer = self._entry
         words: list[Any] = []
-        for shape, argument in zip(shapes, arguments, strict=True):
-            words += shape.words(argument)
-        value, error = _C_TYPES.get(result.form, ctypes.c_int64)(), ctypes.c_void_p()
+        for convert, argument in zip(converters, arguments, strict=True):
+            words += convert(argument)
+        value = answer()
         # numba answers 0 with a value and -2 with None.
-        if self._entry(ctypes.byref(value), ctypes.byref(error), *words) not in (0, -2):
+        if code(value, _UNREAD_ERROR, *words) not in (0, -2):
             raise RuntimeError(f"compiled function {self.py_func.__name__} raised an error")
-        return typing.cast(_R, None if result.form == "none" else value.value)
+        return None if self._shapes[1].form == "none" else value[0]  # type: ignore[return-value]
 
     def __reduce__(self) -> str:
         return self.py_func.__qualname__

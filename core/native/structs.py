@@ -28,18 +28,17 @@ class Shape:
     def words(self, value: Any) -> tuple[Any, ...]:
         """`value` as compiled code takes it. An array is its address, then its sizes."""
         if self.ndim:
-            flags = value.flags
-            if value.dtype != self.dtype or value.ndim != self.ndim or not flags.c_contiguous:
+            if value.dtype != self.dtype or value.ndim != self.ndim or not value.flags.c_contiguous:
                 raise TypeError(f"expected a contiguous {self.ndim}-D array of {self.dtype}")
-            if flags.writeable and value.size:  # several times quicker than the general way
-                return (_address_of(_view_of(value)), *value.shape)
-            return (value.ctypes.data, *value.shape)
+            return (_word_at(id(value) + _DATA_POINTER).value, *value.shape)
         if self.struct:
             return (value._address,)
         return (float(value) if self.form == "float" else int(value),)
 
 
-_address_of, _view_of = ctypes.addressof, ctypes.c_char.from_buffer
+# NumPy's C interface puts an array's address first after the object's header. Reading it there is
+# several times quicker than `array.ctypes.data`.
+_word_at, _DATA_POINTER = ctypes.c_int64.from_address, object.__basicsize__
 
 
 def shape_of(annotation: Any) -> Shape:
