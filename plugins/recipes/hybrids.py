@@ -21,9 +21,9 @@ class HhoAcs(Recipe):
                 "tuner": ("hho", {"population": 10}),
                 "bounds": {
                     "alpha": (0.5, 1.5),
-                    "beta": (1.9, 5),
+                    "beta": (1.9, 8),
                     "rho": (0.09, 0.9),
-                    "q0": (0.3, 0.9),
+                    "q0": (0, 0.9),
                 },
                 "mode": "online",
                 "steps": 2,
@@ -31,7 +31,7 @@ class HhoAcs(Recipe):
             },
         ],
         "ants": 100,
-        "candidates": 8,
+        "candidates": 10,
         "iterations": 200,
     }
 
