@@ -11,8 +11,9 @@ import re
 import subprocess
 import tempfile
 from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean, median, stdev
 
 from harness import Shuffled, hardware, show
 
@@ -25,6 +26,14 @@ def ours(instance, seed, recipe, **budget):
     solver = formicary.Solver.from_recipe(recipe).with_settings({"ants": ANTS})
     result = solver.solve(instance.problem, seed=seed, **budget)
     return result.tours_built / result.seconds, instance.gap(result.tour)
+
+
+def side_by_side(instance, seed):
+    """The most that two threads could give here: two cores may share a physical one."""
+    with ProcessPoolExecutor(2) as pool:
+        runs = [pool.submit(ours, instance, seed, "mmas-3opt", iterations=100) for _ in range(2)]
+        (first, gap), (second, _) = (run.result() for run in runs)
+    return first + second, gap
 
 
 def run_peer(program, instance, folder, flags):
@@ -66,16 +75,18 @@ def compare(title, names, seeds, contestants):
         speeds = {label: median(speed for speed, _ in runs) for label, runs in found.items()}
         for label, runs in found.items():
             ratio = speeds[label] / list(speeds.values())[-1]
-            gap = mean(gap for _, gap in runs)
-            rows.append([name, label, f"{speeds[label]:,.0f}", f"{ratio:.2f}", f"{gap:.2f}%"])
-    show(title, ["Instance", "Solver", "Tours a second", "Ratio", "Mean gap"], rows)
+            gaps = [gap for _, gap in runs]
+            error = stdev(gaps) / len(gaps) ** 0.5 if len(gaps) > 1 else float("nan")
+            gap = f"{mean(gaps):.2f} ± {error:.2f}"
+            rows.append([name, label, f"{speeds[label]:,.0f}", f"{ratio:.2f}", gap])
+    show(title, ["Instance", "Solver", "Tours a second", "Ratio", "Gap, %"], rows)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--faco", type=Path)
     parser.add_argument("--acotsp", type=Path)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=10)
     given = parser.parse_args()
     seeds, both = range(1, given.seeds + 1), ["kroA200", "pr1002"]
     print(hardware())
@@ -92,10 +103,11 @@ def main():
     compare(f"MMAS with 3-opt, {SECONDS} s", both, seeds[:3], searched)
 
     threaded = {
+        "2 separate runs at once": lambda i, seed, _: side_by_side(i, seed),
         "2 threads": lambda i, seed, _: ours(i, seed, "mmas-3opt", iterations=100, threads=2),
         "1 thread": lambda i, seed, _: ours(i, seed, "mmas-3opt", iterations=100),
     }
-    compare("MMAS with 3-opt, 100 iterations", ["pr1002"], seeds[:3], threaded)
+    compare("MMAS with 3-opt, 100 iterations", ["pr1002"], seeds, threaded)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@ import json
 import pytest
 from click.testing import CliRunner
 
+import formicary
 from formicary.cli import main
 
 pytestmark = pytest.mark.usefixtures("tsplib_dir")
@@ -32,7 +33,8 @@ def test_a_quick_trial_of_each_paper(paper, instance, published):
     assert report["equal_tours"]
     for duel in report["equal_tours"]:
         # A run ends with the iteration that spends its budget.
-        assert duel["rival_tours_built"] == pytest.approx(duel["tours_built"], rel=0.06)
+        tours, iteration = duel["tours_built"], formicary.load(instance).cities
+        assert 0.99 * tours <= duel["rival_tours_built"] <= max(1.06 * tours, tours + iteration)
 
 
 def test_the_papers_own_protocol_is_judged_stored_and_resumed(tmp_path):

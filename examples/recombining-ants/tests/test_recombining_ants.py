@@ -43,5 +43,9 @@ def test_a_child_is_a_tour_and_never_longer(sample):
 def test_merging_shortens_the_first_iterations_tour():
     plain = formicary.Solver(local_search="3-opt")
     merging = plain.with_settings({"engine": Recombining(partners=25)})
-    merged, alone = (s.solve("sample:world", seed=1, iterations=1) for s in (merging, plain))
-    assert merged.length < alone.length
+    merged, alone = (
+        np.array([solver.solve("sample:world", seed=n, iterations=1).length for n in range(10)])
+        for solver in (merging, plain)
+    )
+    assert (merged <= alone).all()
+    assert (merged < alone).sum() >= 5

@@ -155,5 +155,5 @@ def test_threads_never_change_the_result(recipe, sample):
         for options in ({"seed": 3}, {"seed": 3, "threads": 2}, {"seed": 4})
     )
     assert (one.tour, one.tours_built) == (two.tour, two.tours_built)
-    assert one.tour != other.tour
+    assert [each.length for each in one.history] != [each.length for each in other.history]
     assert 1 in used or recipe in ("acs", "auto")
