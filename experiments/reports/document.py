@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import TypeAlias
 
 from formicary.experiments.text import length_text
@@ -60,6 +61,15 @@ Block: TypeAlias = str | Heading | Table | Picture
 class Document:
     title: str
     blocks: Sequence[Block]
+
+    def text_blocks(self) -> list[Block]:
+        """For a format without pictures: all but those, and the headings that they alone fill."""
+        kept = [block for block in self.blocks if not isinstance(block, Picture)]
+        return [
+            block
+            for block, after in zip_longest(kept, kept[1:], fillvalue=Heading(""))
+            if not (isinstance(block, Heading) and isinstance(after, Heading))
+        ]
 
 
 def fixed(value: float | None, decimals: int = 2, *, bold: bool = False) -> Number:

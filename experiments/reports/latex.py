@@ -71,7 +71,7 @@ _LETTERS = "ßæÆøØœŒłŁı"
 
 def latex(document: Document) -> str:
     parts = [_PREAMBLE, rf"\section*{{{escape(document.title)}}}"]
-    for block in document.blocks:
+    for block in document.text_blocks():
         if isinstance(block, Table):
             parts.append(_table(block))
         elif isinstance(block, Heading):

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 # A picture takes a tenth of a second, so a large store gets a choice of them.
 _DEFAULT_INSTANCES = 4
-_DEFAULT_INSIDE_VIEWS = 6
+_DEFAULT_INSIDE_VIEWS = 8
 _SIZE = (6.0, 3.6)
 
 

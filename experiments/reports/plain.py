@@ -18,7 +18,7 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 def terminal(document: Document) -> str:
     parts = [printable(document.title)]
-    for block in document.blocks:
+    for block in document.text_blocks():
         if isinstance(block, Table):
             grid = _grid(block, "simple", _terminal_cell, str)
             parts.append("\n".join(filter(None, (printable(block.title), grid, _wrap(block.note)))))
@@ -31,7 +31,7 @@ def terminal(document: Document) -> str:
 
 def markdown(document: Document) -> str:
     parts = [f"# {_markdown_text(document.title)}"]
-    for block in document.blocks:
+    for block in document.text_blocks():
         if isinstance(block, Table):
             parts.append(f"### {_markdown_text(block.title)}")
             parts.append(_grid(block, "pipe", _markdown_text, "**{}**".format))

@@ -54,6 +54,12 @@ def folder(odd, tmp_path_factory):
     return folder
 
 
+def test_a_format_without_pictures_has_no_heading_for_them(folder):
+    headings = re.findall(r"^## (.*)", (folder / "report.md").read_text("utf-8"), re.M)
+    assert headings == ["Settings"]
+    assert (folder / "report.html").read_text("utf-8").count("<h2") > 1
+
+
 def test_the_terminal_shows_names_and_lengths_as_they_are(odd):
     text = odd.report()
     assert all(f"  {name} " in text for name in NAMES)
