@@ -30,6 +30,14 @@ _DEFAULTS = {
 
 
 class _Untouched(JITCodeLibrary):  # type: ignore[misc]
+    def add_ir_module(self, module: Any) -> None:
+        # Only `inlined` helpers are copied into their callers, which keeps compilation short.
+        for function in module.functions:
+            ours = function.name.startswith("_ZN") and not function.is_declaration
+            if ours and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -73,8 +81,6 @@ class Translation:
         self._library = built.library
         self.symbol: str = built.fndesc.llvm_func_name
         self._library.finalize()
-        if not given["forceinline"]:
-            built.library.get_function(self.symbol).add_function_attribute("noinline")
         target.insert_user_function(self, built.fndesc, [built.library])
         template = make_concrete_template(function.__name__, self, [built.signature])
         self.numba_type = types.Function(template)
