@@ -43,7 +43,7 @@ class Colony:
         self.construction, self.pheromone = fresh(solver.construction), fresh(solver.pheromone)
         self.heuristic = fresh(solver.heuristic)
         self._unstarted = solver.controllers if controllers is None else controllers
-        self.trails = Trails(self.graph)
+        self.trails = Trails(self.graph, run.halt)
         self.parameters = Parameters(self.construction, [self.pheromone, self.heuristic], self.ants)
         self._forget_tours()
         shape = (2, *self.graph.candidates.shape)

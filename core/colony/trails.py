@@ -6,7 +6,7 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from formicary.core.arrays import Floats, FloatTable, IntTable, Tours, read_only
+from formicary.core.arrays import Flags, Floats, FloatTable, IntTable, Tours, read_only
 from formicary.core.graph.graph import Graph
 from formicary.core.native.compiling import compiled, inlined
 
@@ -20,8 +20,8 @@ class Trails:
     On a symmetric problem, a change along a tour applies in both directions.
     """
 
-    def __init__(self, graph: Graph) -> None:
-        self._graph = graph
+    def __init__(self, graph: Graph, halt: Flags) -> None:
+        self._graph, self._halt = graph, halt
         self._values = np.ones(graph.candidates.shape)
         self._visit_decay = (0.0, 1.0)
         self._view = read_only(self._values)
@@ -56,6 +56,14 @@ class Trails:
 
         A negative amount takes trail away, down to nothing.
         """
+        if (
+            isinstance(tours, np.ndarray)
+            and tours.ndim == 2
+            and tours.size
+            and not tours.strides[0]
+        ):
+            # A received tour stands for every ant's, and there can be as many ants as cities.
+            tours, amount = tours[0], np.broadcast_to(amount, len(tours)).sum()
         self._change_along(tours, 1.0, amount)
 
     def blend(self, tour: ArrayLike, rate: float, target: float) -> None:
@@ -105,8 +113,8 @@ class Trails:
         amounts[:] = amount
         if not math.isfinite(total := sum(amounts.tolist())):
             raise ValueError(f"an amount of trail must be finite, not {total}")
-        graph = self._graph
-        _change_edges(self._values, graph.candidates, graph.symmetric, table, keep, amounts)
+        candidates, symmetric = self._graph.candidates, self._graph.symmetric
+        _change_edges(self._values, candidates, symmetric, table, keep, amounts, self._halt)
 
 
 def _share(rate: float) -> float:
@@ -141,8 +149,11 @@ def _change_edges(
     tours: Tours,
     keep: float,
     amounts: Floats,
+    halt: Flags,
 ) -> None:
     for row in range(len(tours)):
+        if row and halt[0]:
+            return
         tour = tours[row]
         for position in range(len(tour)):
             a, b = tour[position - 1 if position else len(tour) - 1], tour[position]

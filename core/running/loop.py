@@ -86,7 +86,9 @@ def _search(run: Run, start: Ints | None) -> None:
                 f"The engine plugin {engine.name!r} counts no tours, so a limit on tours would "
                 "never end the run. It must call run.count_tours."
             )
-    if run.best_tour is None and (not run.stopped or run.iteration >= _PATIENCE):
+    # An engine can see that time is up before the watchdog has stopped the run.
+    cut_short = run.stopped or reason == "time_limit"
+    if run.best_tour is None and (not cut_short or run.iteration >= _PATIENCE):
         raise PluginError(f"The engine plugin {engine.name!r} offered no tour.")
     if run.solver.local_search_on == "end" and run.best_tour is not None:
         run.offer(run.improve(run.best_tour)[0])

@@ -99,7 +99,7 @@ class Memetic(Engine):
     def _thin_out(self, seconds_left: float, generation_seconds: float) -> None:
         """Drop the longest tours, if the population would not have the generations it needs."""
         needed = (_GENERATIONS - self._age) * generation_seconds
-        if needed > seconds_left:
+        if needed > seconds_left > 0:
             size = max(_FEWEST, int(len(self._tours) * max(0.5, seconds_left / needed)))
             kept = np.argsort(self._lengths, kind="stable")[:size]
             self._tours, self._lengths = self._tours[kept], self._lengths[kept]

@@ -101,6 +101,27 @@ def test_a_run_leaves_the_process_as_it_found_it(recipe):
     assert state() == before
 
 
+def test_time_that_runs_out_before_the_first_trial_still_gives_a_tour(monkeypatch):
+    monkeypatch.setattr(formicary.Run, "seconds", 61.0)  # the watchdog has not noticed yet
+    result = solve(CITIES, "as-fa-ls", time_limit=60)
+    assert (result.stop_reason, sorted(result.tour)) == ("time_limit", list(range(40)))
+
+
+def test_a_warm_start_is_not_copied_for_each_of_many_ants():
+    problem, solver = formicary.load("sample:uniform-2000"), Solver(pheromone="ant-system")
+    run = formicary.Run(problem, solver.with_settings({"ants": 2000}), formicary.Budget(), seed=1)
+    colony = run.new_colony()
+    tour, before = run.graph.greedy_tour, colony.trails.values.copy()
+    colony.receive(tour)
+    added = (colony.trails.values - 0.5 * before)[colony.trails.along(tour)]
+    assert added == pytest.approx(2000 / run.graph.greedy_length)
+    tracemalloc.start()
+    colony.receive(tour)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2000 * 2000
+
+
 def test_runs_in_threads_do_not_disturb_each_other():
     def tour(seed):
         return solve(CITIES, "haaco", seed=seed, iterations=20).tour
