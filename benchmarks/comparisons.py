@@ -78,7 +78,7 @@ def report() -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", default=["jobs", "report"], metavar="jobs|report")
-    parser.add_argument("--runs", type=int, default=20, help="runs of a second, for `jobs`")
+    parser.add_argument("--runs", type=int, default=40, help="runs of a second, for `jobs`")
     chosen = parser.parse_args()
     if unknown := set(chosen.parts) - {"jobs", "report"}:
         parser.error(f"unknown part: {', '.join(unknown)}")

@@ -97,8 +97,11 @@ class Bench:
         figure = Figure(figsize=(6.4, 3.6), layout="constrained")
         ax = figure.subplots()
         for (solver, curve), marker in zip(self.curves.items(), "os", strict=True):
-            ax.loglog(*zip(*sorted(curve.items()), strict=True), marker=marker, label=solver)
+            ax.semilogx(*zip(*sorted(curve.items()), strict=True), marker=marker, label=solver)
             ax.set_xticks(list(curve), [f"{seconds} s" for seconds in curve])
+        ax.set_yscale("symlog", linthresh=0.01, linscale=0.5)  # a gap can be zero
+        ax.set_ylim(0, 2 * ax.get_ylim()[1])
+        ax.minorticks_off()
         ax.yaxis.set_major_formatter("{x:g}%")
         ax.set(xlabel="time limit, one core", ylabel="mean gap to the optimum")
         ax.set_title("Five TSPLIB instances of 2,392 to 5,915 cities")

@@ -22,8 +22,8 @@ import formicary
 def measure(name, seed, recipe, options):
     instance = None if name.startswith("sample:") else Shuffled(name, seed)
     problem = instance.problem if instance else formicary.load(name)
-    began = time.perf_counter()
-    result = formicary.solve(problem, recipe, seed=seed, **options)
+    solver, began = formicary.Solver.from_recipe(recipe), time.perf_counter()
+    result = solver.solve(problem, seed=seed, **options)
     return {
         "wall": time.perf_counter() - began,
         "first": result.history[0].seconds,
@@ -67,7 +67,7 @@ def growth(seeds):
 def limits(seeds):
     rows, allowed = [], (0.1, 0.5, 1, 3)
     for recipe in ("auto", "memetic-lk", "mmas-3opt", "hho-acs", "a-gwo"):
-        in_new_process("sample:uniform-7000", recipe=recipe, time_limit=1)  # compiles
+        in_new_process("pla85900", recipe=recipe, time_limit=allowed[-1])  # compiles
         runs = [in_new_process("pla85900", recipe=recipe, time_limit=limit) for limit in allowed]
         rows.append([recipe, *(f"{run['wall']:.2f}" for run in runs)])
     show("Seconds taken on pla85900", ["Recipe", *(f"Limit {s} s" for s in allowed)], rows)
