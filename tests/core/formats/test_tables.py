@@ -79,7 +79,7 @@ def test_every_way_of_saving_a_table_reads_alike(read, encoding):
         places("| {x} | {y} |", "```\n| x | y |\n|---|---|\n", "\n```"),
         places("{x}\t{y}").replace("\t", "\t\t", 1),
         places("{x},{y}", "x,y\n").replace("\n-310", "\n\ufeffx,y\n-310"),
-        gzip.compress(places("{x},{y}").encode()),
+        gzip.compress(places("{x},{y}").encode(), mtime=0),
     ],
 )
 def test_layouts_without_labels(read, text):
@@ -238,7 +238,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(read, text, options, poin
         (matrix("ABCD", ",B,A,C,E\n"), "must name the same cities"),
         (b"PK\x03\x04 not a workbook", "not a readable xlsx"),
         (b"\xd0\xcf\x11\xe0....", "old .xls"),
-        (gzip.compress(b"x,y\n1,2\n")[:-6], "cut short"),
+        (gzip.compress(b"x,y\n1,2\n", mtime=0)[:-6], "cut short"),
     ],
 )
 def test_faults_are_refused_with_their_place(read, text, message):

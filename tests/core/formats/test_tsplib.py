@@ -61,7 +61,7 @@ def explicit(weights, layout="FULL_MATRIX", kind="TSP", cities=4):
         KITE.encode("utf-16"),
         KITE.encode("utf-16-le"),
         KITE.encode("utf-8-sig"),
-        gzip.compress(KITE.encode()),
+        gzip.compress(KITE.encode(), mtime=0),
         tsplib95.parse(KITE).render(),
     ],
 )
