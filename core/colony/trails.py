@@ -152,7 +152,7 @@ def _change_edges(
     halt: Flags,
 ) -> None:
     for row in range(len(tours)):
-        if row and halt[0]:
+        if row and halt[0]:  # a single tour is always laid, even after the run has stopped
             return
         tour = tours[row]
         for position in range(len(tour)):

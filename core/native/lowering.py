@@ -47,7 +47,7 @@ def numba_type(shape: Shape) -> Any:
 
 
 @functools.cache
-def _pointer_to(struct: Any) -> StructPointer:
+def _pointer_to(struct: type[Struct]) -> StructPointer:
     # numba attaches methods to a class of types, so each struct gets a class of its own.
     kind = type(f"{struct.__name__}Pointer", (StructPointer,), {})
     register_model(kind)(_StructModel)

@@ -12,7 +12,7 @@ _POPULATION_CITIES = 200_000
 _SEARCH = ("lin-kernighan", {"neighbours": None, "depth": 5})
 _MEMETIC = {
     "engine": "memetic",
-    "construction": ("pseudo-random", {"q0": 0}),
+    "construction": ("pseudo-random", {"q0": 0}),  # as `proportional`, but q0 can be set
     "pheromone": "ant-system",
     "beta": 4,
     "ants": 8,

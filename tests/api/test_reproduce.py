@@ -31,9 +31,10 @@ def test_a_quick_trial_of_each_paper(paper, instance, published):
     assert published in [each["published"] for each in own]
     assert {claim["verdict"] for claim in report["claims"]} == {"not judged"}
     assert report["equal_tours"]
+    iteration = formicary.load(instance).cities  # no baseline has more than an ant a city
     for duel in report["equal_tours"]:
         # A run ends with the iteration that spends its budget.
-        tours, iteration = duel["tours_built"], formicary.load(instance).cities
+        tours = duel["tours_built"]
         assert 0.99 * tours <= duel["rival_tours_built"] <= max(1.06 * tours, tours + iteration)
 
 
