@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-FOLDERS := core experiments localsearch plugins tuners
+FOLDERS := core experiments formats localsearch plugins tuners
 
 .PHONY: demo test lint typecheck check tree generated
 

@@ -7,6 +7,8 @@ command line starts quickly.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from formicary.core.solving import sources as _sources
+
 if TYPE_CHECKING:
     from formicary import experiments as experiments
     from formicary import testing as testing
@@ -34,18 +36,18 @@ if TYPE_CHECKING:
     from formicary.core.errors import NoTourError as NoTourError
     from formicary.core.errors import PluginError as PluginError
     from formicary.core.errors import SettingError as SettingError
-    from formicary.core.formats.output import write_tour as write_tour
-    from formicary.core.formats.tours import read_tour as read_tour
     from formicary.core.graph.geometry import Geometry as Geometry
     from formicary.core.graph.graph import Graph as Graph
-    from formicary.core.problems.loading import load as load
-    from formicary.core.problems.problem import Problem as Problem
-    from formicary.core.running.budget import Budget as Budget
-    from formicary.core.running.result import Result as Result
-    from formicary.core.running.run import Run as Run
-    from formicary.core.running.solver import Solver as Solver
-    from formicary.core.running.solver import solve as solve
+    from formicary.core.problem.problem import Problem as Problem
+    from formicary.core.solving.budget import Budget as Budget
+    from formicary.core.solving.result import Result as Result
+    from formicary.core.solving.run import Run as Run
+    from formicary.core.solving.solver import Solver as Solver
+    from formicary.core.solving.solver import solve as solve
     from formicary.experiments import compare as compare
+    from formicary.formats.loading import load as load
+    from formicary.formats.output import write_tour as write_tour
+    from formicary.formats.tours import read_tour as read_tour
 
     __version__: str
 
@@ -63,16 +65,16 @@ _HOMES = {
     "core.errors": (
         "FormicaryError FormicaryWarning InputError NoTourError PluginError SettingError"
     ),
-    "core.formats.output": "write_tour",
-    "core.formats.tours": "read_tour",
+    "formats.output": "write_tour",
+    "formats.tours": "read_tour",
     "core.graph.geometry": "Geometry",
     "core.graph.graph": "Graph",
-    "core.problems.loading": "load",
-    "core.problems.problem": "Problem",
-    "core.running.budget": "Budget",
-    "core.running.result": "Result",
-    "core.running.run": "Run",
-    "core.running.solver": "Solver solve",
+    "formats.loading": "load",
+    "core.problem.problem": "Problem",
+    "core.solving.budget": "Budget",
+    "core.solving.result": "Result",
+    "core.solving.run": "Run",
+    "core.solving.solver": "Solver solve",
     "experiments": "compare",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
@@ -93,3 +95,5 @@ if not TYPE_CHECKING:
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]
+
+    _sources.load = lambda source: __getattr__("load")(source)

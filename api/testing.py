@@ -16,9 +16,9 @@ from formicary.core.components import registry
 from formicary.core.components.base import Component, fresh
 from formicary.core.components.kinds import KINDS, Recipe, Tuner
 from formicary.core.errors import NoTourError, PluginError, SettingError
-from formicary.core.problems.problem import Problem
-from formicary.core.running.result import Result
-from formicary.core.running.solver import Solver
+from formicary.core.problem.problem import Problem
+from formicary.core.solving.result import Result
+from formicary.core.solving.solver import Solver
 
 __all__ = ["ContractError", "check_component"]
 

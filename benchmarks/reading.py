@@ -23,7 +23,7 @@ FORMATS = {
 }
 READER = """
 import sys, time, tsplib95
-from formicary.core.problems.loading import load
+from formicary.formats.loading import load
 
 def peak():
     return next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line)

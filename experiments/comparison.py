@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, fields
@@ -17,8 +16,8 @@ from formicary.experiments.reports import output, tables
 from formicary.experiments.reports.document import Block, Document
 from formicary.experiments.reports.pictures import Artist, pictures
 from formicary.experiments.reports.plain import spreadsheet
-from formicary.experiments.storage.records import Failure, StoredRun
-from formicary.experiments.storage.store import Design, Store
+from formicary.experiments.storage.records import Design, Failure, StoredRun
+from formicary.experiments.storage.store import Store
 from formicary.experiments.text import counted
 
 JSON_FORMAT = 1
@@ -40,7 +39,7 @@ class Comparison:
     def __init__(
         self, design: Design, runs: Iterable[StoredRun], failures: Iterable[Failure]
     ) -> None:
-        self._design = design
+        self.design = design
         self.seed = design.seed
         self.recipes = tuple(recipe.name for recipe in design.recipes)
         self.instances = tuple(instance.name for instance in design.instances)
@@ -72,18 +71,18 @@ class Comparison:
     def versions(self) -> dict[str, list[str]]:
         """For each package, the versions that the runs were made with."""
         found: dict[str, dict[str, None]] = {}
-        for stored in dict.fromkeys(run._versions for run in self.runs):
-            for package, version in json.loads(stored).items():
+        for run in self.runs:
+            for package, version in run.versions.items():
                 found.setdefault(package, {})[version] = None
         return {package: list(versions) for package, versions in found.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """What `compare --json` and `report --json` print."""
-        findings = self._findings
+        findings = self.findings
         return {
             "format": JSON_FORMAT,
             "seed": self.seed,
-            "recipes": {recipe.name: recipe.settings for recipe in self._design.recipes},
+            "recipes": {recipe.name: recipe.settings for recipe in self.design.recipes},
             "instances": {
                 instance.name: {
                     "cities": instance.cities,
@@ -92,7 +91,7 @@ class Comparison:
                     "fingerprint": instance.fingerprint,
                     "budget": instance.budget.given(),
                 }
-                for instance in self._design.instances
+                for instance in self.design.instances
             },
             "summary": _dicts(findings.summary),
             "ranks": _dicts(findings.ranks),
@@ -110,10 +109,10 @@ class Comparison:
         if format == "json":
             return output.json_text(self.to_dict())
         if format == "csv":
-            rows = (vars(summary).values() for summary in self._findings.summary)
+            rows = (vars(summary).values() for summary in self.findings.summary)
             return spreadsheet([field.name for field in fields(Summary)], map(list, rows))
         if format == "terminal":
-            document = Document(_TITLE, list(tables.results(self, self._findings)))
+            document = Document(_TITLE, list(tables.results(self, self.findings)))
         else:
             document = self._document(pictures(self, None, Artist()) if format == "html" else ())
         return output.WRITERS[format](document)
@@ -150,11 +149,11 @@ class Comparison:
         return "<Comparison: {} of {} on {}>".format(*sizes)
 
     @cached_property
-    def _findings(self) -> Findings:
+    def findings(self) -> Findings:
         return analyse(self.runs, self.recipes)
 
     def _document(self, drawn: Iterable[Block]) -> Document:
-        results = tables.results(self, self._findings)
+        results = tables.results(self, self.findings)
         return Document(_TITLE, [*results, *drawn, *tables.provenance(self)])
 
     def _in_order(self, outcomes: Iterable[_Outcome]) -> tuple[_Outcome, ...]:

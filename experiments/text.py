@@ -1,6 +1,6 @@
 """How names and numbers are written in tables and plots."""
 
-from formicary.core.running.budget import Budget
+from formicary.core.solving.budget import Budget
 
 
 def printable(text: str) -> str:

@@ -6,11 +6,11 @@ distance runs from an even to an odd city, which is its true direction on an asy
 """
 
 from formicary.core.arrays import Ints
+from formicary.core.compiling.functions import compiled, inlined
 from formicary.core.components.base import option
 from formicary.core.components.kinds import CompiledSearch
+from formicary.core.graph.distances import distance
 from formicary.core.graph.graph import Graph
-from formicary.core.graph.space import distance
-from formicary.core.native.compiling import compiled, inlined
 from formicary.core.search.driver import MAX_DEPTH, Search, Stage, is_gain
 from formicary.core.search.ring import (
     Ring,

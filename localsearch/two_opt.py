@@ -1,9 +1,9 @@
 """2-opt: reverse one stretch of the tour."""
 
+from formicary.core.compiling.functions import compiled
 from formicary.core.components.kinds import CompiledSearch
+from formicary.core.graph.distances import distance
 from formicary.core.graph.graph import Graph
-from formicary.core.graph.space import distance
-from formicary.core.native.compiling import compiled
 from formicary.core.search.driver import Search, Stage, is_gain
 from formicary.core.search.ring import exchange, neighbour
 

@@ -16,7 +16,7 @@ def tsplib_dir():
 @pytest.fixture(scope="session")
 def tsplib(tsplib_dir):
     """Loads a TSPLIB instance by name, never from the network."""
-    from formicary.core.problems.loading import load
+    from formicary.formats.loading import load
 
     def load_instance(name, **options):
         if not any((tsplib_dir / f"{name}.{suffix}").exists() for suffix in ("tsp", "atsp")):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from formicary.core.running.solver import Solver
+from formicary.core.solving.solver import Solver
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 # For each comparison: its budget, and how many recipes it runs.

@@ -9,7 +9,7 @@ import pytest
 
 import formicary
 from formicary import InputError, NoTourError, Problem, solve
-from formicary.core.running.exact import shortest_tour
+from formicary.plugins.engines.exact import shortest_tour
 
 RECIPES = [recipe.name for recipe in formicary.components("recipe")]
 ROUTES = [

@@ -9,7 +9,7 @@ import click
 from formicary.core.errors import InputError
 
 if TYPE_CHECKING:
-    from formicary.core.problems.catalog import Instance
+    from formicary.core.problem.catalog import Instance
 
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
@@ -31,7 +31,8 @@ def list_instances(as_json: bool) -> None:
 
     from tabulate import tabulate
 
-    from formicary.core.problems import catalog, library, samples
+    from formicary.core.problem import catalog
+    from formicary.formats import library, samples
 
     paths = {instance: library.find(instance.name) for instance in catalog.instances().values()}
     if as_json:
@@ -74,7 +75,8 @@ def list_instances(as_json: bool) -> None:
 )
 def fetch(names: tuple[str, ...], source: str) -> None:
     """Fetch instances into the cache and print their paths; without NAMES, all there are."""
-    from formicary.core.problems import catalog, library
+    from formicary.core.problem import catalog
+    from formicary.formats import library
 
     wanted = [_instance(name) for name in names] or [
         instance
@@ -102,7 +104,7 @@ def fetch(names: tuple[str, ...], source: str) -> None:
 def _instance(name: str) -> Instance:
     import difflib
 
-    from formicary.core.problems import catalog
+    from formicary.core.problem import catalog
 
     known = catalog.instances()
     key = name.lower().removesuffix(".tsp").removesuffix(".atsp")

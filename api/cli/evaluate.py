@@ -20,8 +20,8 @@ def command(instance: str, tour_file: str, as_json: bool, **options: Any) -> Non
     """
     import json
 
-    from formicary.core.formats.output import plain_number
-    from formicary.core.formats.tours import read_tour
+    from formicary.core.problem.metrics import plain_number
+    from formicary.formats.tours import read_tour
 
     problem = load_problem(instance, **options)
     length = plain_number(problem.length(read_tour(tour_file, problem)))

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from formicary.core.compiling.functions import compiler
 from formicary.core.components.hooks import hookimpl
-from formicary.core.native.compiling import compiler
-from formicary.core.running.run import Run
+from formicary.core.solving.run import Run
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

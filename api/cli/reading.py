@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 if TYPE_CHECKING:
-    from formicary.core.problems.problem import Problem
+    from formicary.core.problem.problem import Problem
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -48,6 +48,6 @@ def load_problem(
     **options: Any,
 ) -> Problem:
     """The problem that INSTANCE and the options of `problem_options` describe."""
-    from formicary.core.problems.loading import load
+    from formicary.formats.loading import load
 
     return load(instance, **options).with_route(start, end, open)

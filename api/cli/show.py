@@ -27,7 +27,7 @@ def _describe(component: type[Component]) -> str:
 
     from formicary.core.components import descriptions, registry
     from formicary.core.components.kinds import Recipe
-    from formicary.core.running.solver import Solver
+    from formicary.core.solving.solver import Solver
 
     source = " ".join(registry.origin(component)).strip()
     parts = [f"{component.name}: {component.kind}, from {source}", descriptions.about(component)]

@@ -12,8 +12,8 @@ from formicary.cli.reading import load_problem, problem_options
 from formicary.core.errors import SettingError
 
 if TYPE_CHECKING:
-    from formicary.core.problems.problem import Problem
-    from formicary.core.running.result import Result
+    from formicary.core.problem.problem import Problem
+    from formicary.core.solving.result import Result
 
 _LISTED_CITIES = 1000
 
@@ -61,9 +61,9 @@ def command(
     import json
 
     from formicary.cli.progress import watching
-    from formicary.core.formats.output import check_output, write_tour
-    from formicary.core.formats.tours import read_tour
-    from formicary.core.running.solver import Solver
+    from formicary.core.solving.solver import Solver
+    from formicary.formats.output import check_output, write_tour
+    from formicary.formats.tours import read_tour
 
     atexit.register(gc.freeze)  # collecting the compiler's objects would only delay the exit
     names = ("seed", "iterations", "time_limit", "tours", "target", "stagnation", "threads")
@@ -111,7 +111,7 @@ def parse_settings(pairs: tuple[str, ...]) -> dict[str, Any]:
 def _check_plot(plot: str) -> None:
     from pathlib import Path
 
-    from formicary.core.formats.files import check_writable
+    from formicary.core.disk import check_writable
 
     suffixes = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
     if Path(plot).suffix.lower() not in suffixes:

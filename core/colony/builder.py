@@ -10,12 +10,12 @@ from formicary.core.arrays import Floats, Tours
 from formicary.core.colony.kernel import ALPHA, BETA, LANES, Crew, Nest, build_tours
 from formicary.core.colony.rules import PythonRule, Rule
 from formicary.core.colony.step import Step
+from formicary.core.compiling.primitives import FAILED
+from formicary.core.compiling.streams import Stream, draw_seed
 from formicary.core.components.base import blame
 from formicary.core.errors import PluginError
-from formicary.core.graph.walks import make_walk
-from formicary.core.native.primitives import FAILED
-from formicary.core.native.streams import Stream, draw_seed
-from formicary.core.problems.limits import require_memory
+from formicary.core.graph.unvisited import make_walk
+from formicary.core.problem.limits import require_memory
 from formicary.core.search.improver import SearchTiming
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from formicary.core.components.base import blame, fresh
 from formicary.core.components.kinds import Controller
 
 if TYPE_CHECKING:
-    from formicary.core.running.run import Run
+    from formicary.core.solving.run import Run
 
 _FAINTEST_HEURISTIC = 1e-37
 

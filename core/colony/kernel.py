@@ -20,9 +20,8 @@ from formicary.core.arrays import (
 from formicary.core.colony.powers import LEAST_WEIGHT, exp2, log2, log_weight, weigh
 from formicary.core.colony.step import Step
 from formicary.core.colony.trails import find_slot
-from formicary.core.graph.walks import Terrain, near_unvisited, set_out, visit
-from formicary.core.native.compiling import compiled, inlined
-from formicary.core.native.primitives import (
+from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.primitives import (
     call_for_int,
     load_quad,
     make_quad,
@@ -30,8 +29,9 @@ from formicary.core.native.primitives import (
     store_quad,
     struct_at,
 )
-from formicary.core.native.streams import below, restart
-from formicary.core.native.structs import Struct, Variable
+from formicary.core.compiling.streams import below, restart
+from formicary.core.compiling.structs import Struct, Variable
+from formicary.core.graph.unvisited import Terrain, near_unvisited, set_out, visit
 
 LANES = 8
 # Columns of `Nest.parameters`. The rule's own options follow.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from formicary.core.arrays import Floats, Singles, SingleTable
-from formicary.core.native.compiling import compiled, vectorised
-from formicary.core.native.primitives import bits_of_double, single_from_bits
+from formicary.core.compiling.functions import compiled, vectorised
+from formicary.core.compiling.primitives import bits_of_double, single_from_bits
 
 _SINGLE = np.float32
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD

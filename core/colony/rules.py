@@ -12,11 +12,11 @@ from typing import Any
 
 from formicary.core.colony import twins
 from formicary.core.colony.step import Step
+from formicary.core.compiling.fingerprint import fingerprint
+from formicary.core.compiling.functions import Compiled
+from formicary.core.compiling.primitives import leading
 from formicary.core.components.base import Component
 from formicary.core.errors import FormicaryWarning, PluginError
-from formicary.core.native.compiling import Compiled
-from formicary.core.native.fingerprint import fingerprint
-from formicary.core.native.primitives import leading
 
 # numba's calling convention: where to put the result, where to put an error, the step.
 _Callback = ctypes.CFUNCTYPE(

@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 
 from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, Singles, SingleTable
-from formicary.core.graph.walks import Walk
-from formicary.core.native.compiling import inlined
-from formicary.core.native.primitives import (
+from formicary.core.compiling.functions import inlined
+from formicary.core.compiling.primitives import (
     as_array,
     as_read_only,
     count_at_most,
     load_quad,
     make_quad,
 )
-from formicary.core.native.streams import Stream, uniform
-from formicary.core.native.structs import Struct, Variable
+from formicary.core.compiling.streams import Stream, uniform
+from formicary.core.compiling.structs import Struct, Variable
+from formicary.core.graph.unvisited import Walk
 
 
 class Step(Struct):

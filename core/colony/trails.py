@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from formicary.core.arrays import Flags, Floats, FloatTable, IntTable, Tours, read_only
+from formicary.core.compiling.functions import compiled, inlined
 from formicary.core.graph.graph import Graph
-from formicary.core.native.compiling import compiled, inlined
 
 # Trails stay between these, so their logarithms are finite and no sum is denormal or overflows.
 _WEAKEST, _STRONGEST = 1e-280, 1e280

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from formicary.core.colony.step import Step
-from formicary.core.native.fingerprint import fixed_signatures, from_library, names_in
+from formicary.core.compiling.fingerprint import fixed_signatures, from_library, names_in
 
 OPTIONS = {"boundscheck": True, "forceinline": True, "_nrt": True}
 

@@ -14,8 +14,8 @@ import pluggy
 
 if TYPE_CHECKING:
     from formicary.core.components.base import Component
-    from formicary.core.running.result import Result
-    from formicary.core.running.run import Run
+    from formicary.core.solving.result import Result
+    from formicary.core.solving.run import Run
 
 PROJECT = "formicary"
 hookspec = pluggy.HookspecMarker(PROJECT)

@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from formicary.core.colony.colony import Colony
     from formicary.core.graph.geometry import Geometry
     from formicary.core.graph.graph import Graph
-    from formicary.core.problems.problem import Problem
-    from formicary.core.running.budget import Budget
-    from formicary.core.running.run import Run
+    from formicary.core.problem.problem import Problem
     from formicary.core.search.driver import Stage
+    from formicary.core.solving.budget import Budget
+    from formicary.core.solving.run import Run
 
 
 class Builder(Protocol):

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, read_only
-from formicary.core.graph.space import FORMULAS, GEO, MATRIX, Space, distance, make_space
-from formicary.core.graph.space import fill_distances as _fill_distances
-from formicary.core.native.compiling import compiled
-from formicary.core.problems import metrics
-from formicary.core.problems.problem import Problem
+from formicary.core.compiling.functions import compiled
+from formicary.core.graph.distances import FORMULAS, GEO, MATRIX, Space, distance, make_space
+from formicary.core.graph.distances import fill_distances as _fill_distances
+from formicary.core.problem import metrics
+from formicary.core.problem.problem import Problem
 
 # Up to these sizes a matrix beats computing each distance: for a square root only while the
 # matrix stays in the processor's cache, for trigonometry while it is quick to fill.

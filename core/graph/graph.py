@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from formicary.core.arrays import Floats, FloatTable, IntTable, Tour, Tours, read_only
+from formicary.core.graph.closure import Route
+from formicary.core.graph.distances import are_permutations, fill_free_lengths
 from formicary.core.graph.geometry import Geometry, row_distances
-from formicary.core.graph.route import Route
-from formicary.core.graph.space import are_permutations, fill_free_lengths
-from formicary.core.graph.walks import Terrain, make_walk, walk_greedily
+from formicary.core.graph.unvisited import Terrain, make_walk, walk_greedily
 
 # Up to this size, an ant whose candidates have run out looks through a longer list, and then at
 # every unvisited city. On a larger map it looks at a window along the space-filling curve.

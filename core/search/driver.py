@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from formicary.core.arrays import Flags, Floats, FloatTable, Ints, IntTable, Longs, Tour, Tours
+from formicary.core.compiling.functions import Compiled, compiled, inlined
+from formicary.core.compiling.primitives import call_for_float, take_ticket
+from formicary.core.compiling.structs import Struct, Variable
+from formicary.core.graph.distances import Space, free_length
 from formicary.core.graph.graph import Graph
-from formicary.core.graph.space import Space, free_length
-from formicary.core.native.compiling import Compiled, compiled, inlined
-from formicary.core.native.primitives import call_for_float, take_ticket
-from formicary.core.native.structs import Struct, Variable
 from formicary.core.search.ring import JOURNAL_SIZE, Ring, load, make_ring, save
 
 MAX_DEPTH = 100

@@ -14,7 +14,7 @@ from formicary.core.components.kinds import CompiledSearch, LocalSearch
 from formicary.core.search.driver import Search, improve_tours, make_search
 
 if TYPE_CHECKING:
-    from formicary.core.running.run import Run
+    from formicary.core.solving.run import Run
 
 # Fewer cities than this in all are improved before a second thread would wake.
 _THREADED_CITIES = 2000

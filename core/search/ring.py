@@ -13,8 +13,8 @@ import math
 import numpy as np
 
 from formicary.core.arrays import Ints, IntTable, Tour
-from formicary.core.native.compiling import compiled, inlined
-from formicary.core.native.structs import Struct, Variable
+from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.structs import Struct, Variable
 
 # Reversing this many cities in place costs about as much as turning blocks.
 _SHORT = 200

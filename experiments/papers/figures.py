@@ -55,7 +55,7 @@ class Outcome:
 
     @cached_property
     def optima(self) -> dict[str, float | None]:
-        return {each.name: each.best_known for each in self.comparison._design.instances}
+        return {each.name: each.best_known for each in self.comparison.design.instances}
 
     @cached_property
     def ours(self) -> dict[tuple[str, str], Summary]:

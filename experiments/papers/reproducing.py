@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from formicary.core.errors import SettingError, suggest
-from formicary.core.running.budget import Budget
+from formicary.core.solving.budget import Budget
 from formicary.experiments.comparison import Comparison
 from formicary.experiments.papers.figures import Outcome
 from formicary.experiments.papers.protocols import Experiment, Paper
@@ -22,8 +22,8 @@ from formicary.experiments.running.session import Session
 from formicary.experiments.storage.records import StoredRun
 
 if TYPE_CHECKING:
-    from formicary.core.problems.problem import Problem
-    from formicary.core.running.solver import Solver
+    from formicary.core.problem.problem import Problem
+    from formicary.core.solving.solver import Solver
 
 _QUICK_RUNS = 2
 _QUICK_INSTANCES = 3
@@ -62,7 +62,7 @@ def reproduce(
 
 
 def solver(paper: Paper, name: str) -> Solver:
-    from formicary.core.running.solver import Solver
+    from formicary.core.solving.solver import Solver
 
     if name not in paper.variants:
         return Solver.from_recipe(name)
@@ -163,7 +163,7 @@ def _choose(paper: Paper, scope: Scope) -> tuple[list[Experiment], bool]:
 
 
 def _problems(experiment: Experiment, scope: Scope) -> dict[str, Problem]:
-    from formicary.core.problems.loading import load
+    from formicary.formats.loading import load
 
     wanted = {name.lower() for name in scope.instances}
     names = [name for name in experiment.instances if not wanted or name.lower() in wanted]

@@ -125,7 +125,7 @@ class Reproduction:
 def _pictures(outcome: Outcome, artist: Artist, quick: bool) -> Iterator[Picture]:
     experiment, comparison = outcome.experiment, outcome.comparison
     with_runs = [
-        each for each in comparison._design.instances if comparison.select(instance=each.name)
+        each for each in comparison.design.instances if comparison.select(instance=each.name)
     ]
     chosen = [each for each in with_runs if each.name in experiment.pictures]
     if experiment.pictures and not chosen:

@@ -47,8 +47,8 @@ def experiment(outcome: Outcome) -> Iterator[Block]:
             yield quoted
     if averages := _averages(outcome):
         yield averages
-    if len(described.recipes) > 2 and outcome.comparison._findings.friedman:
-        yield ranks(outcome.comparison._findings)
+    if len(described.recipes) > 2 and outcome.comparison.findings.friedman:
+        yield ranks(outcome.comparison.findings)
     if described.parameters:
         yield _parameters(outcome)
 

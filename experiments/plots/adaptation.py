@@ -14,7 +14,7 @@ from formicary.experiments.plots import canvas
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from formicary.core.running.result import Result, Series
+    from formicary.core.solving.result import Result, Series
     from formicary.experiments.storage.records import StoredRun
 
 DIAGNOSTICS = ("length_spread", "branching_factor")

@@ -16,7 +16,7 @@ from formicary.experiments.storage.records import HISTORY_COLUMNS, history_table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from formicary.core.running.result import Result
+    from formicary.core.solving.result import Result
     from formicary.experiments.storage.records import StoredRun
 
 Finished: TypeAlias = "Result | StoredRun"

@@ -13,8 +13,8 @@ from formicary.experiments.plots import canvas
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from formicary.core.problems.problem import Problem
-    from formicary.core.running.result import Result
+    from formicary.core.problem.problem import Problem
+    from formicary.core.solving.result import Result
     from formicary.experiments.storage.records import Instance, StoredRun
 
 _SPHERICAL = ("geo", "haversine")

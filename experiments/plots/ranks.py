@@ -13,10 +13,10 @@ from formicary.experiments.plots import canvas
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from formicary.experiments.comparison import Comparison
+    from formicary.experiments.storage.records import Compared
 
 
-def critical_difference(comparison: Comparison, *, ax: Axes | None = None) -> Axes:
+def critical_difference(comparison: Compared, *, ax: Axes | None = None) -> Axes:
     """The recipes by average rank. A bar joins those that Nemenyi's test cannot tell apart."""
     table = score_table(summarise(comparison.runs), comparison.recipes)
     count, instances = len(table.recipes), len(table.instances)

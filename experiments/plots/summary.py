@@ -14,8 +14,8 @@ from formicary.experiments.plots.maps import tour
 from formicary.experiments.text import length_text
 
 if TYPE_CHECKING:
-    from formicary.core.problems.problem import Problem
-    from formicary.core.running.result import Result
+    from formicary.core.problem.problem import Problem
+    from formicary.core.solving.result import Result
 
 _HEIGHT, _CURVE_WIDTH = 5.5, 4.5
 
@@ -25,7 +25,7 @@ def save_summary(problem: Problem, result: Result, path: str | os.PathLike[str])
 
     The file's suffix gives the format: png, svg, pdf and others.
     """
-    from formicary.core.formats.files import write_atomically
+    from formicary.core.disk import write_atomically
 
     format = canvas.picture_format(Path(path))
     title = canvas.literal(f"{problem.name}: length {length_text(result.length)}")

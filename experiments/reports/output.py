@@ -40,7 +40,7 @@ def save(
     picture_format: str,
 ) -> Path:
     """Writes the document in each format, its pictures and more `texts`. Returns the page."""
-    from formicary.core.formats.files import write_atomically
+    from formicary.core.disk import write_atomically
 
     written = {PAGE: page(document), "report.md": markdown(document), "report.tex": latex(document)}
     files = {name: text.encode() for name, text in {**written, **texts}.items()}

@@ -17,7 +17,7 @@ from formicary.experiments.storage.records import Instance, StoredRun
 from formicary.experiments.text import length_text
 
 if TYPE_CHECKING:
-    from formicary.experiments.comparison import Comparison
+    from formicary.experiments.storage.records import Compared
 
 # A picture takes a tenth of a second, so a large store gets a choice of them.
 _DEFAULT_INSTANCES = 4
@@ -58,7 +58,7 @@ class Artist:
 
 
 def pictures(
-    comparison: Comparison, instances: Sequence[str] | None, artist: Artist
+    comparison: Compared, instances: Sequence[str] | None, artist: Artist
 ) -> Iterator[Block]:
     """The ranks, then each instance asked for. By default, the first few."""
     with_runs = list(dict.fromkeys(run.instance for run in comparison.runs))
@@ -77,7 +77,7 @@ def pictures(
             f"The first {len(chosen)} of {len(with_runs)} instances are plotted. "
             "Choose others with: formicary report --plot-instances."
         )
-    described = {instance.name: instance for instance in comparison._design.instances}
+    described = {instance.name: instance for instance in comparison.design.instances}
     for place, (name, runs) in enumerate(selected.items()):
         if not runs:
             continue

@@ -45,7 +45,7 @@ def markdown(document: Document) -> str:
 
 def spreadsheet(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """CSV with figures in full, and no text that a spreadsheet would take for a formula."""
-    from formicary.core.formats.files import spreadsheet_text
+    from formicary.formats.files import spreadsheet_text
 
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")

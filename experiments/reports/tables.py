@@ -24,12 +24,12 @@ from formicary.experiments.storage.records import Failure
 from formicary.experiments.text import budget_text, counted
 
 if TYPE_CHECKING:
-    from formicary.experiments.comparison import Comparison
+    from formicary.experiments.storage.records import Compared
 
 _MOST_LISTED_TESTS = 30
 
 
-def results(comparison: Comparison, findings: Findings) -> Iterator[Block]:
+def results(comparison: Compared, findings: Findings) -> Iterator[Block]:
     """What a reader wants first: the figures, then the tests."""
     yield _protocol(comparison)
     if comparison.failures:
@@ -56,7 +56,7 @@ def results(comparison: Comparison, findings: Findings) -> Iterator[Block]:
         yield f"These runs were made with more than one version of {', '.join(mixed)}."
 
 
-def provenance(comparison: Comparison) -> Iterator[Block]:
+def provenance(comparison: Compared) -> Iterator[Block]:
     """What someone needs to repeat the comparison."""
     yield Heading("Settings")
     yield Table(
@@ -71,10 +71,10 @@ def provenance(comparison: Comparison) -> Iterator[Block]:
                 budget_text(instance.budget),
                 instance.fingerprint[:12],
             )
-            for instance in comparison._design.instances
+            for instance in comparison.design.instances
         ],
     )
-    rows = [(recipe.name, _described(recipe.settings)) for recipe in comparison._design.recipes]
+    rows = [(recipe.name, _described(recipe.settings)) for recipe in comparison.design.recipes]
     yield Table("Recipes", ("Recipe", "Settings"), rows)
     if comparison.versions:
         versions = (f"{name} {' and '.join(found)}" for name, found in comparison.versions.items())
@@ -107,13 +107,13 @@ def _described(value: object) -> str:
     return f"{value['name']} ({options})" if options else str(value["name"])
 
 
-def _protocol(comparison: Comparison) -> str:
-    budgets = {budget_text(instance.budget) for instance in comparison._design.instances}
+def _protocol(comparison: Compared) -> str:
+    budgets = {budget_text(instance.budget) for instance in comparison.design.instances}
     return (
         f"{counted(len(comparison.runs), 'run')} of {counted(len(comparison.recipes), 'recipe')} "
         f"on {counted(len(comparison.instances), 'instance')}. "
         f"Budget: {budgets.pop() if len(budgets) == 1 else 'set for each instance'}. "
-        f"Base seed: {comparison.seed}."
+        f"Base seed: {comparison.design.seed}."
     )
 
 

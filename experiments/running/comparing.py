@@ -6,7 +6,7 @@ import os
 import warnings
 
 from formicary.core.errors import FormicaryWarning
-from formicary.core.running.budget import Budget
+from formicary.core.solving.budget import Budget
 from formicary.experiments.comparison import Comparison
 from formicary.experiments.running import plan
 from formicary.experiments.running.session import Session

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from importlib import metadata
 
 from formicary.core.errors import FormicaryError, PluginError
-from formicary.core.running.budget import Budget
+from formicary.core.solving.budget import Budget
 from formicary.experiments.running.solvers import unpacked, warm_up
 from formicary.experiments.storage.records import Failure, StoredRun, pack
 

@@ -12,15 +12,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from formicary.core.errors import FormicaryWarning, SettingError
-from formicary.core.running.budget import Budget
+from formicary.core.solving.budget import Budget
 from formicary.experiments.running import solvers
 from formicary.experiments.running.jobs import Batch, Job, storable
-from formicary.experiments.storage.records import Instance
-from formicary.experiments.storage.store import Design
+from formicary.experiments.storage.records import Design, Instance
 
 if TYPE_CHECKING:
-    from formicary.core.problems.problem import Problem
-    from formicary.core.running.solver import Solver
+    from formicary.core.problem.problem import Problem
+    from formicary.core.solving.solver import Solver
 
 RecipeSource: TypeAlias = "str | os.PathLike[str] | Solver"
 InstanceSource: TypeAlias = "str | os.PathLike[str] | Problem"
@@ -115,14 +114,14 @@ def whole_number(name: str, value: object, *, least: int) -> int:
 
 
 def name_solvers(recipes: Recipes) -> dict[str, Solver]:
-    from formicary.core.running.solver import Solver
+    from formicary.core.solving.solver import Solver
 
     return _named("recipe", recipes, Solver, Solver.from_recipe, solvers.identity)
 
 
 def name_problems(instances: Instances, metric: str | None) -> dict[str, Problem]:
-    from formicary.core.problems.loading import load
-    from formicary.core.problems.problem import Problem
+    from formicary.core.problem.problem import Problem
+    from formicary.formats.loading import load
 
     def problem(source: InstanceSource) -> Problem:
         if not isinstance(source, Problem):

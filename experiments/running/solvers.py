@@ -20,8 +20,8 @@ from formicary.core.errors import FormicaryError, SettingError
 from formicary.experiments.storage.records import Recipe
 
 if TYPE_CHECKING:
-    from formicary.core.problems.problem import Problem
-    from formicary.core.running.solver import Solver
+    from formicary.core.problem.problem import Problem
+    from formicary.core.solving.solver import Solver
 
 _OURS = "formicary"
 _SCRIPT = "script"
@@ -67,7 +67,7 @@ def warm_up(pickled: bytes, problem: Problem) -> None:
 
     A user's plugin may count or log its runs, so the default solver stands in for one with any.
     """
-    from formicary.core.running.solver import Solver
+    from formicary.core.solving.solver import Solver
 
     solver, _ = pickle.loads(pickled)
     with suppress(FormicaryError):  # the run itself will report it
@@ -77,8 +77,8 @@ def warm_up(pickled: bytes, problem: Problem) -> None:
 
 def identity(solver: Solver) -> tuple[dict[str, Any], dict[str, str]]:
     """The settings, and a digest of each piece of code that Formicary's version does not cover."""
+    from formicary.core.compiling.fingerprint import fingerprint
     from formicary.core.components import registry
-    from formicary.core.native.fingerprint import fingerprint
 
     code: dict[str, list[object]] = {}
     for component in solver.components():
@@ -97,7 +97,7 @@ def identity(solver: Solver) -> tuple[dict[str, Any], dict[str, str]]:
 
 def _unsaved(value: Any) -> Iterator[object]:
     """The contents of those options that settings can only name, such as functions."""
-    from formicary.core.running.assembly import Unsaved, plain
+    from formicary.core.solving.assembly import Unsaved, plain
 
     if isinstance(value, Mapping | list | tuple):
         for item in value.values() if isinstance(value, Mapping) else value:

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from formicary.experiments.storage.records import Design, Instance, Recipe
 from formicary.experiments.text import budget_text
-
-if TYPE_CHECKING:
-    from formicary.experiments.storage.records import Instance, Recipe
-    from formicary.experiments.storage.store import Design
 
 _MOST_NAMED = 4
 
@@ -64,13 +61,13 @@ def _instance_conflicts(old: Instance, new: Instance) -> Iterator[str]:
 
 
 def _recipe_conflicts(old: Recipe, new: Recipe) -> Iterator[str]:
-    if old.settings != new.settings:
-        before, after = flattened(old.settings), flattened(new.settings)
-        changed = [
-            f"{key} was {before.get(key, 'unset')} and is now {after.get(key, 'unset')}"
-            for key in {**before, **after}
-            if before.get(key, ...) != after.get(key, ...)
-        ]
+    before, after = flattened(old.settings), flattened(new.settings)
+    # A later release may add an option that does nothing while it is none.
+    if changed := [
+        f"{key} was {before.get(key, 'unset')} and is now {after.get(key, 'unset')}"
+        for key in {**before, **after}
+        if before.get(key) != after.get(key, ...)
+    ]:
         yield f"in recipe {old.name!r}, {'; '.join(changed[:_MOST_NAMED])}"
     edited = [name for name in {**old.code, **new.code} if old.code.get(name) != new.code.get(name)]
     if edited:

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from formicary.core.running.budget import Budget
-from formicary.core.running.result import EdgeTrails, Improvement, Result, Series
+from formicary.core.solving.budget import Budget
+from formicary.core.solving.result import EdgeTrails, Improvement, Result, Series
 
 HISTORY_COLUMNS = ("iteration", "tours_built", "seconds", "length")
 _EDGE_FIELDS = ("first", "second", "strength")
@@ -103,8 +103,12 @@ class StoredRun:
     def history(self) -> tuple[Improvement, ...]:
         return tuple(
             Improvement(int(iteration), int(tours_built), seconds, length)
-            for iteration, tours_built, seconds, length in history_table(self).tolist()
+            for iteration, tours_built, seconds, length in self.history_table.tolist()
         )
+
+    @property
+    def history_table(self) -> NDArray[np.float64]:
+        return np.frombuffer(self._history, "<f8").reshape(-1, len(HISTORY_COLUMNS))
 
     @cached_property
     def records(self) -> dict[str, Series]:
@@ -129,7 +133,7 @@ class StoredRun:
             "tour": self.tour,
             "history": [
                 {"iteration": int(i), "tours_built": int(tours), "seconds": at, "length": length}
-                for i, tours, at, length in history_table(self).tolist()
+                for i, tours, at, length in self.history_table.tolist()
             ],
             "versions": self.versions,
         }
@@ -139,6 +143,30 @@ class StoredRun:
             return {}
         with np.load(io.BytesIO(self._records), allow_pickle=False) as archive:
             return dict(archive)
+
+
+@dataclass(frozen=True)
+class Design:
+    """Everything that must stay the same for runs to belong to one comparison."""
+
+    seed: int
+    diagnostics: bool
+    recipes: Sequence[Recipe]
+    instances: Sequence[Instance]
+
+
+class Compared(Protocol):
+    """A comparison, as its tables and pictures see it."""
+
+    design: Design
+    recipes: tuple[str, ...]
+    instances: tuple[str, ...]
+    runs: tuple[StoredRun, ...]
+    failures: tuple[Failure, ...]
+
+    @property
+    def versions(self) -> dict[str, list[str]]: ...
+    def select(self, *, instance: str) -> list[StoredRun]: ...
 
 
 def pack(
@@ -176,6 +204,6 @@ def pack(
 def history_table(run: Result | StoredRun) -> NDArray[np.float64]:
     """A row for each improvement of the best tour, in the order of `HISTORY_COLUMNS`."""
     if isinstance(run, StoredRun):
-        return np.frombuffer(run._history, "<f8").reshape(-1, len(HISTORY_COLUMNS))
+        return run.history_table
     rows = [[getattr(step, column) for column in HISTORY_COLUMNS] for step in run.history]
     return np.array(rows, dtype=float).reshape(-1, len(HISTORY_COLUMNS))

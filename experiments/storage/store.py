@@ -7,16 +7,16 @@ import os
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import astuple, dataclass
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
 from formicary.core.errors import InputError, SettingError
-from formicary.core.running.budget import Budget
+from formicary.core.solving.budget import Budget
 from formicary.experiments.storage import changes
-from formicary.experiments.storage.records import Failure, Instance, Recipe, StoredRun
+from formicary.experiments.storage.records import Design, Failure, Instance, Recipe, StoredRun
 
 FILE_NAME = "runs.sqlite"
 FORMAT = 1
@@ -45,16 +45,6 @@ CREATE TABLE failures (
     PRIMARY KEY (recipe, instance, number)
 )
 """
-
-
-@dataclass(frozen=True)
-class Design:
-    """Everything that must stay the same for runs to belong to one comparison."""
-
-    seed: int
-    diagnostics: bool
-    recipes: Sequence[Recipe]
-    instances: Sequence[Instance]
 
 
 class Store:

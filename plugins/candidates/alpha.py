@@ -3,10 +3,10 @@
 import numpy as np
 
 from formicary.core.arrays import Floats, FloatTable, Ints, IntTable
+from formicary.core.compiling.functions import compiled, inlined
 from formicary.core.components.base import option
 from formicary.core.errors import SettingError
 from formicary.core.graph.geometry import Geometry, row_distances
-from formicary.core.native.compiling import compiled, inlined
 from formicary.plugins.candidates.one_trees import Forest, ascend, complete_bound, make_forest
 from formicary.plugins.candidates.spatial import Nearest, quadrant_lists
 

@@ -8,9 +8,9 @@ import math
 import numpy as np
 
 from formicary.core.arrays import FloatTable, Ints, IntTable
+from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.structs import Struct
 from formicary.core.graph.geometry import Geometry
-from formicary.core.native.compiling import compiled, inlined
-from formicary.core.native.structs import Struct
 
 _LEAF = 8
 QUADRANTS = 4

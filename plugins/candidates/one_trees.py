@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 
 from formicary.core.arrays import Flags, Floats, Ints
-from formicary.core.graph.space import Space, distance
-from formicary.core.native.compiling import compiled, inlined
-from formicary.core.native.structs import Struct, Variable
+from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.structs import Struct, Variable
+from formicary.core.graph.distances import Space, distance
 
 _MOMENTUM = 0.3
 _FIRST_STEP, _LAST_STEP = 0.25, 0.01

@@ -4,7 +4,7 @@ import numpy as np
 
 from formicary.core.arrays import FloatTable, IntTable
 from formicary.core.graph.geometry import Geometry, row_distances
-from formicary.core.problems.limits import require_memory
+from formicary.core.problem.limits import require_memory
 from formicary.plugins.candidates.spatial import Nearest
 
 # The softness of the assignment, as a share of how far a list's costs spread.

@@ -3,12 +3,12 @@
 import numpy as np
 
 from formicary.core.arrays import IntTable
+from formicary.core.compiling.functions import compiled
 from formicary.core.components.base import option
 from formicary.core.components.kinds import Candidates
 from formicary.core.errors import SettingError
 from formicary.core.graph.geometry import Geometry
-from formicary.core.native.compiling import compiled
-from formicary.core.problems.limits import require_memory
+from formicary.core.problem.limits import require_memory
 from formicary.plugins.candidates.boxes import QUADRANTS, by_quadrant
 
 _BYTES_PER_CANDIDATE = 64

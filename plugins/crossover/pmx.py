@@ -3,10 +3,10 @@
 import numpy as np
 
 from formicary.core.arrays import Flags, Ints, Tour, Tours
+from formicary.core.compiling.functions import compiled
 from formicary.core.components.base import option
 from formicary.core.components.kinds import Crossover
-from formicary.core.native.compiling import compiled
-from formicary.core.running.run import Run
+from formicary.core.solving.run import Run
 
 
 class PartiallyMapped(Crossover):

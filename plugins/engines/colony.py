@@ -1,7 +1,7 @@
 """The plain ant colony."""
 
 from formicary.core.components.kinds import Engine
-from formicary.core.running.run import Run
+from formicary.core.solving.run import Run
 
 
 class SingleColony(Engine):

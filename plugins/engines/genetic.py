@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from formicary.core.arrays import Tours
 from formicary.core.components.base import option
-from formicary.core.running.run import Run
+from formicary.core.solving.run import Run
 from formicary.plugins.engines.population import Population, evaluate, mutants, pieces
 
 _TOURNAMENT = 3

@@ -4,7 +4,7 @@ from typing import Literal
 
 from formicary.core.components.base import option
 from formicary.core.components.kinds import Engine
-from formicary.core.running.run import Run
+from formicary.core.solving.run import Run
 
 
 class Islands(Engine):

@@ -5,9 +5,9 @@ import numpy as np
 from formicary.core.arrays import Floats, Tours
 from formicary.core.components.base import option
 from formicary.core.components.kinds import Crossover, Engine
-from formicary.core.problems.limits import require_memory
-from formicary.core.running.exact import EXACT_CITIES, shortest_tour
-from formicary.core.running.run import Run
+from formicary.core.problem.limits import require_memory
+from formicary.core.solving.run import Run
+from formicary.plugins.engines.exact import EXACT_CITIES, shortest_tour
 from formicary.plugins.engines.population import cross_checked, evaluate
 
 # Under a time limit the colony gets this share of the time that is left.

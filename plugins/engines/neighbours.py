@@ -5,9 +5,9 @@ move takes out a fixed edge.
 """
 
 from formicary.core.arrays import Flags, Tour, Tours
-from formicary.core.graph.space import Space, distance
-from formicary.core.native.compiling import compiled, inlined
-from formicary.core.native.streams import Stream, below
+from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.streams import Stream, below
+from formicary.core.graph.distances import Space, distance
 from formicary.core.search.driver import is_gain
 
 

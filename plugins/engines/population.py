@@ -12,9 +12,9 @@ from formicary.core.colony.seeding import seeded_random
 from formicary.core.components.base import blame, option
 from formicary.core.components.kinds import Crossover, Engine
 from formicary.core.errors import SettingError
-from formicary.core.problems.limits import require_memory
-from formicary.core.running.run import Run
+from formicary.core.problem.limits import require_memory
 from formicary.core.search.improver import SearchTiming
+from formicary.core.solving.run import Run
 
 # The population, parents, partners, children and their checked copies.
 _BYTES_PER_CITY = 4 * 6

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from formicary.core.arrays import Floats, Tours
+from formicary.core.compiling.streams import Stream, draw_seed
 from formicary.core.components.base import option
-from formicary.core.native.streams import Stream, draw_seed
-from formicary.core.running.run import Run
+from formicary.core.solving.run import Run
 from formicary.plugins.engines.neighbours import try_neighbours
 from formicary.plugins.engines.population import Population, evaluate, mutants, pieces
 

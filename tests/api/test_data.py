@@ -15,8 +15,9 @@ from click.testing import CliRunner
 
 from formicary.cli import main
 from formicary.core.errors import InputError
-from formicary.core.problems import catalog, library
-from formicary.core.problems.loading import load
+from formicary.core.problem import catalog
+from formicary.formats import library
+from formicary.formats.loading import load
 
 TEXT = b"EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 30 0\n3 30 40\n"
 TRIO = catalog.Instance("triO3", "tsp", "EUC_2D", 3, 120, hashlib.sha256(TEXT).hexdigest())

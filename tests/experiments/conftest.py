@@ -3,10 +3,9 @@ import json
 import numpy as np
 import pytest
 
-from formicary.core.running.budget import Budget
+from formicary.core.solving.budget import Budget
 from formicary.experiments import Comparison
-from formicary.experiments.storage.records import Instance, Recipe, StoredRun
-from formicary.experiments.storage.store import Design
+from formicary.experiments.storage.records import Design, Instance, Recipe, StoredRun
 
 SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
 

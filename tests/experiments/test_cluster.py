@@ -20,7 +20,7 @@ SCRIPT = """
 import os, sys, time
 from formicary.core.components import registry
 from formicary.core.components.kinds import Controller
-from formicary.core.running.solver import Solver
+from formicary.core.solving.solver import Solver
 from formicary.experiments import compare
 from helper import beta
 

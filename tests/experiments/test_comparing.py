@@ -12,14 +12,14 @@ from formicary.core.components import registry
 from formicary.core.components.hooks import hookimpl
 from formicary.core.components.kinds import Controller
 from formicary.core.errors import FormicaryWarning, SettingError
-from formicary.core.problems.loading import load
-from formicary.core.problems.problem import Problem
-from formicary.core.running.budget import Budget
-from formicary.core.running.solver import Solver
+from formicary.core.problem.problem import Problem
+from formicary.core.solving.budget import Budget
+from formicary.core.solving.solver import Solver
 from formicary.experiments import Comparison, compare
 from formicary.experiments.running import plan, solvers
 from formicary.experiments.running.jobs import Job, perform
 from formicary.experiments.running.progress import Estimate
+from formicary.formats.loading import load
 
 SMALL = ["sample:uniform-20", "sample:asymmetric-12"]
 QUIET = {"iterations": 5, "progress": False}

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from formicary.core.problems import catalog
+from formicary.core.problem import catalog
 from formicary.experiments.papers import figures, verdicts
 from formicary.experiments.papers.figures import Outcome, published_figures
 from formicary.experiments.papers.protocols import PAPERS, Claim, Experiment, read_paper

@@ -5,8 +5,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from formicary.core.errors import InputError, SettingError
-from formicary.core.problems.problem import Problem
-from formicary.core.running.result import EdgeTrails, Improvement, Result, Series
+from formicary.core.problem.problem import Problem
+from formicary.core.solving.result import EdgeTrails, Improvement, Result, Series
 from formicary.experiments import plots
 
 SQUARE = Problem.from_coordinates([[0, 0], [2, 0], [2, 2], [0, 2]], name="$quare$")

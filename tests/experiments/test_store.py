@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from formicary.core.errors import InputError, SettingError
-from formicary.core.running.budget import Budget
+from formicary.core.solving.budget import Budget
 from formicary.experiments import Comparison, Failure
 from formicary.experiments.storage.records import Recipe
 from formicary.experiments.storage.store import FILE_NAME, Store
@@ -15,9 +15,9 @@ from formicary.experiments.storage.store import FILE_NAME, Store
 def stored(made_up, tmp_path):
     comparison = made_up({"x": {"a": [2**53 + 1, 7.25], "b": [9]}})
     with Store.create(tmp_path) as store:
-        store.admit(comparison._design)
+        store.admit(comparison.design)
         for run in comparison.runs:
-            store.add(run, comparison._design)
+            store.add(run, comparison.design)
     return comparison
 
 
@@ -46,12 +46,12 @@ def test_runs_come_back_exactly(stored, tmp_path):
 def test_a_change_is_refused_by_name_and_alters_nothing(stored, tmp_path, change, message):
     before = (tmp_path / FILE_NAME).read_bytes()
     with Store.create(tmp_path) as store, pytest.raises(SettingError, match=message):
-        store.admit(change(stored._design))
+        store.admit(change(stored.design))
     assert (tmp_path / FILE_NAME).read_bytes() == before
 
 
 def test_a_recipe_that_only_ever_failed_may_change(stored, tmp_path):
-    broken = replace(stored._design, recipes=[Recipe("c", {}, {"Mine": "1"})])
+    broken = replace(stored.design, recipes=[Recipe("c", {}, {"Mine": "1"})])
     with Store.create(tmp_path) as store:
         store.admit(broken)
         store.add(Failure("c", "x", 1, 1, "oops"), broken)
@@ -62,7 +62,7 @@ def test_a_recipe_that_only_ever_failed_may_change(stored, tmp_path):
 
 
 def test_success_replaces_a_failure_and_nothing_replaces_success(stored, tmp_path):
-    design, third = stored._design, replace(stored.runs[0], number=3)
+    design, third = stored.design, replace(stored.runs[0], number=3)
     with Store.create(tmp_path) as store:
         for outcome in (Failure("a", "x", 3, 1, "oops"), third, replace(third, length=1)):
             store.add(outcome, design)
@@ -73,7 +73,7 @@ def test_success_replaces_a_failure_and_nothing_replaces_success(stored, tmp_pat
 
 def test_two_commands_at_once_cannot_mix_their_settings(made_up, tmp_path):
     comparison = made_up({"x": {"a": [1]}})
-    design = comparison._design
+    design = comparison.design
     with Store.create(tmp_path) as first, Store.create(tmp_path) as second:
         first.admit(design)
         second.admit(with_instance(design, budget=Budget(20)))

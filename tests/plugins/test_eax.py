@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import formicary
-from formicary.core.native.streams import Stream
-from formicary.core.running.run import Run
+from formicary.core.compiling.streams import Stream
+from formicary.core.solving.run import Run
 from formicary.plugins.crossover.eax.crossover import EdgeAssembly
 from formicary.plugins.crossover.eax.cycles import find_cycles, make_cycles
 

@@ -6,7 +6,7 @@ from formicary.core.colony.colony import Colony
 from formicary.core.components.base import option
 from formicary.core.components.kinds import Controller
 from formicary.core.errors import SettingError
-from formicary.core.running.run import Run
+from formicary.core.solving.run import Run
 
 
 class Schedule(Controller):

@@ -5,11 +5,11 @@ import math
 from formicary.core.arrays import Floats, Ints, IntTable, Longs, Singles, Tours
 from formicary.core.colony.kernel import ALPHA, BETA, Nest
 from formicary.core.colony.powers import exp2, log_weight
-from formicary.core.graph.space import distance
-from formicary.core.native.compiling import compiled, inlined
-from formicary.core.native.primitives import take_ticket
-from formicary.core.native.streams import Stream, below, restart, uniform
-from formicary.core.native.structs import Struct
+from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.primitives import take_ticket
+from formicary.core.compiling.streams import Stream, below, restart, uniform
+from formicary.core.compiling.structs import Struct
+from formicary.core.graph.distances import distance
 from formicary.core.search.driver import Search, descend, is_gain, wake_changed
 from formicary.core.search.ring import direction_to, exchange, neighbour, save, swap_segments, undo
 

@@ -7,10 +7,10 @@ import numpy as np
 from formicary.core.arrays import Floats, Tours
 from formicary.core.colony.builder import make_nest
 from formicary.core.colony.colony import Colony
+from formicary.core.compiling.streams import Stream, draw_seed
 from formicary.core.components.base import option
 from formicary.core.components.kinds import CompiledSearch, Construction
-from formicary.core.native.streams import Stream, draw_seed
-from formicary.core.problems.limits import require_memory
+from formicary.core.problem.limits import require_memory
 from formicary.core.search.improver import SearchTiming
 from formicary.core.search.ring import load, save
 from formicary.plugins.construction.focused.ants import (

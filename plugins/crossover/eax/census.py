@@ -3,8 +3,8 @@
 import numpy as np
 
 from formicary.core.arrays import Floats, Ints, Tours
-from formicary.core.native.compiling import compiled, inlined
-from formicary.core.native.structs import Struct
+from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.structs import Struct
 
 # The table has no keys. With this many cells a city, few edges share one.
 _CELLS_PER_CITY = 16

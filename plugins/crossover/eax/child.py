@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, Tour
+from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.structs import Struct, Variable
+from formicary.core.graph.distances import Space, distance
 from formicary.core.graph.graph import Graph
-from formicary.core.graph.space import Space, distance
-from formicary.core.native.compiling import compiled, inlined
-from formicary.core.native.structs import Struct, Variable
 from formicary.plugins.crossover.eax.census import Census, entropy_change
 from formicary.plugins.crossover.eax.cycles import facing
 

@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from formicary.core.arrays import Flags, Floats, Longs, Tour, Tours
+from formicary.core.compiling.functions import compiled
+from formicary.core.compiling.primitives import take_ticket
+from formicary.core.compiling.streams import Stream, draw_seed, restart
+from formicary.core.compiling.structs import Struct
 from formicary.core.components.base import option
 from formicary.core.components.kinds import Crossover
 from formicary.core.graph.graph import Graph
-from formicary.core.native.compiling import compiled
-from formicary.core.native.primitives import take_ticket
-from formicary.core.native.streams import Stream, draw_seed, restart
-from formicary.core.native.structs import Struct
-from formicary.core.running.run import Run
 from formicary.core.search.driver import is_gain
+from formicary.core.solving.run import Run
 from formicary.plugins.crossover.eax.census import make_census, take_census
 from formicary.plugins.crossover.eax.child import (
     Child,

@@ -3,9 +3,9 @@
 import numpy as np
 
 from formicary.core.arrays import Flags, Ints, IntTable, Tour
-from formicary.core.native.compiling import compiled, inlined
-from formicary.core.native.streams import Stream, below
-from formicary.core.native.structs import Struct, Variable
+from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.streams import Stream, below
+from formicary.core.compiling.structs import Struct, Variable
 
 _LEFT, _RIGHT = 1, 2
 

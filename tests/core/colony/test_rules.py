@@ -17,7 +17,7 @@ import pytest
 
 import formicary
 from formicary import Construction, FormicaryWarning, PluginError, Solver, rule
-from formicary.core.native.fingerprint import fingerprint
+from formicary.core.compiling.fingerprint import fingerprint
 
 PROBLEM = formicary.load("sample:uniform-30")
 
@@ -213,7 +213,7 @@ def test_any_edit_changes_the_fingerprint_and_nothing_else_does(source, old, new
 
 SCRIPT = """
 import sys, formicary
-from formicary.core.native import cache
+from formicary.core.compiling import cache
 
 cache.toolchain()
 cache.__file__ = sys.argv[1]  # as if installed there

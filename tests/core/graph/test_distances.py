@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from formicary import Budget, Geometry, Run, Solver
-from formicary.core.graph.space import FORMULAS
-from formicary.core.problems.problem import coordinate_problem
+from formicary.core.graph.distances import FORMULAS
+from formicary.core.problem.problem import coordinate_problem
 
 SPHERICAL = ("geo", "haversine")
 CASES = [(formula, 2) for formula in FORMULAS if formula != "matrix"]

@@ -1,0 +1,152 @@
+"""Distances in compiled code."""
+
+import math
+
+import numpy as np
+
+from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, Tour, Tours
+from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.structs import Struct
+from formicary.core.problem.metrics import EARTH_RADIUS, GEO_RADIUS
+
+# The first four have a fast path.
+MATRIX, ROUNDED, CEILING, EUCLIDEAN, ATT, MANHATTAN, BLOCKS, MAXIMUM, GEO, HAVERSINE = range(10)
+GENERAL = 10
+FORMULAS = {
+    "matrix": MATRIX,
+    "euclidean-rounded": ROUNDED,
+    "euclidean-ceiling": CEILING,
+    "euclidean": EUCLIDEAN,
+    "att": ATT,
+    "manhattan": MANHATTAN,
+    "manhattan-rounded": BLOCKS,
+    "maximum-rounded": MAXIMUM,
+    "geo": GEO,
+    "haversine": HAVERSINE,
+}
+
+# The cost of an edge every tour must keep: no move that removes it can gain.
+LOCKED = -math.inf
+
+
+class Space(Struct):
+    size: int
+    symmetric: bool
+    formula: int
+    path: int  # the formula where its fast path serves, else GENERAL
+    matrix: FloatTable
+    points: FloatTable  # a city beyond these is an open route's link, at distance 0 from all
+    partners: IntTable  # (size, 2) cities joined by locked edges, or -1; empty without any
+
+
+def make_space(
+    formula: int,
+    data: FloatTable,
+    *,
+    symmetric: bool,
+    size: int | None = None,
+    partners: IntTable | None = None,
+) -> Space:
+    """`data` is the matrix or the points. A matrix must already hold its link and locks."""
+    size = size or len(data)
+    plain = data.shape[1] == 2 and size == len(data) and partners is None
+    unused = np.empty((0, 0))
+    return Space(
+        size=size,
+        symmetric=symmetric,
+        formula=formula,
+        path=formula if formula == MATRIX or (plain and formula <= EUCLIDEAN) else GENERAL,
+        matrix=data if formula == MATRIX else unused,
+        points=unused if formula == MATRIX else data,
+        partners=np.empty((0, 2), np.int32) if partners is None else partners,
+    )
+
+
+@inlined
+def _round(formula: int, exact: float) -> float:
+    if formula == ROUNDED:
+        return float(np.floor(exact + 0.5))
+    return float(np.ceil(exact)) if formula == CEILING else exact
+
+
+@inlined
+def _on_sphere(formula: int, here: Floats, there: Floats) -> float:
+    if formula == GEO:
+        across = math.cos(here[1] - there[1])
+        apart, together = math.cos(here[0] - there[0]), math.cos(here[0] + there[0])
+        cosine = 0.5 * ((1.0 + across) * apart - (1.0 - across) * together)
+        return float(np.floor(GEO_RADIUS * math.acos(min(1.0, max(-1.0, cosine))) + 1.0))
+    north, east = math.sin((there[0] - here[0]) / 2), math.sin((there[1] - here[1]) / 2)
+    share = north * north + math.cos(here[0]) * math.cos(there[0]) * (east * east)
+    return 2.0 * EARTH_RADIUS * math.asin(math.sqrt(min(1.0, max(0.0, share))))
+
+
+@compiled
+def _general_distance(space: Space, a: int, b: int) -> float:
+    if len(space.partners) and (space.partners[a, 0] == b or space.partners[a, 1] == b):
+        return LOCKED
+    if a == b or max(a, b) >= len(space.points):
+        return 0.0
+    formula, here, there = space.formula, space.points[a], space.points[b]
+    if formula >= GEO:
+        return _on_sphere(formula, here, there)
+    squares = total = widest = 0.0
+    for axis in range(len(here)):
+        gap = abs(here[axis] - there[axis])
+        squares, total, widest = squares + gap * gap, total + gap, max(widest, gap)
+    if formula == ATT:
+        return _round(CEILING, math.sqrt(squares / 10.0))
+    if formula == MANHATTAN:
+        return total
+    if formula >= BLOCKS:
+        return _round(ROUNDED, total if formula == BLOCKS else widest)
+    return _round(formula, math.sqrt(squares))
+
+
+@inlined
+def distance(space: Space, a: int, b: int) -> float:
+    if space.path == MATRIX:
+        return float(space.matrix[a, b])
+    if space.path == GENERAL:
+        return _general_distance(space, a, b)
+    east = space.points[a, 0] - space.points[b, 0]
+    north = space.points[a, 1] - space.points[b, 1]
+    return _round(space.path, math.sqrt(east * east + north * north))
+
+
+@compiled
+def fill_distances(space: Space, tails: Ints, heads: IntTable, found: FloatTable) -> None:
+    """Row i of `found` gets the distances from `tails[i]` to the cities in row i of `heads`."""
+    for row in range(len(heads)):
+        for column in range(len(heads[row])):
+            found[row, column] = distance(space, tails[row], heads[row, column])
+
+
+@compiled
+def free_length(space: Space, tour: Tour) -> float:
+    """The length of a tour without its locked edges."""
+    total, previous = 0.0, tour[space.size - 1]
+    for position in range(space.size):
+        edge = distance(space, previous, tour[position])
+        total += edge if edge > 0.0 else 0.0
+        previous = tour[position]
+    return total
+
+
+@compiled
+def fill_free_lengths(space: Space, tours: Tours, lengths: Floats) -> None:
+    for row in range(len(tours)):
+        lengths[row] = free_length(space, tours[row])
+
+
+@compiled
+def are_permutations(tours: Tours, last_seen: Ints) -> bool:
+    """`last_seen` is scratch: one zero per city."""
+    size = len(last_seen)
+    for row in range(len(tours)):
+        for position in range(size):
+            city = tours[row, position]
+            if city < 0 or city >= size or last_seen[city] > row:
+                return False
+            last_seen[city] = row + 1
+    return True

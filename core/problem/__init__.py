@@ -1,0 +1,1 @@
+"""Problems: cities, their distances, and what is asked of a tour."""

@@ -1,1 +1,0 @@
-"""Problems and where they come from."""

@@ -1,0 +1,218 @@
+"""The state of one run, which engines, policies and observers read and add to."""
+
+from __future__ import annotations
+
+import traceback
+from collections import defaultdict
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from formicary.core.arrays import Floats, Tour, Tours, read_only
+from formicary.core.colony.colony import Colony
+from formicary.core.compiling.functions import compiler
+from formicary.core.compiling.threads import Team
+from formicary.core.components.base import blame, fresh
+from formicary.core.components.kinds import Candidates
+from formicary.core.errors import FormicaryError, PluginError
+from formicary.core.graph.closure import Route
+from formicary.core.graph.geometry import Geometry
+from formicary.core.graph.graph import Graph
+from formicary.core.graph.numbering import Numbering
+from formicary.core.problem.limits import require_memory
+from formicary.core.problem.problem import Problem
+from formicary.core.search.improver import Improver
+from formicary.core.solving.budget import Budget
+from formicary.core.solving.recording import Recording
+from formicary.core.solving.result import Improvement
+
+if TYPE_CHECKING:
+    from formicary.core.solving.solver import Solver
+
+# Lists, their distances, trails, η and what set-up holds for a moment.
+_BYTES_PER_CANDIDATE = 64
+# Sums of the same edges in another order differ by less than this share.
+_ROUNDING = 1e-13
+
+
+class SetupStopped(BaseException):
+    """Time ran out, or Ctrl-C came, before the search could start."""
+
+
+class Run:
+    """One call of `solve`.
+
+    Tours and lengths here are those of `graph`. They equal the problem's own, except that an
+    open route has one city more, negative distances are raised and forbidden edges are dear.
+
+    Attributes:
+        problem, solver, budget, seed: What it was asked.
+        rng: The source of all its randomness.
+        iteration: How many iterations have finished.
+        tours_built: How many tours have been evaluated.
+        best_tour, best_length: The best so far; None and inf before the first.
+        initial_tour: The user's warm start, else a first tour that avoids forbidden edges, or None.
+        diagnostics: Whether the user asked for costlier records.
+        best_parameters: What the result reports under that name; controllers may set it.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        solver: Solver,
+        budget: Budget,
+        *,
+        seed: int,
+        threads: int = 1,
+        hooks: Any = None,
+        diagnostics: bool = False,
+    ) -> None:
+        self._started = compiler.clock()
+        self._numbering = Numbering(problem, solver.renumber)
+        self.problem = self._numbering.renumbered
+        self.solver, self.budget, self.seed = solver, budget, seed
+        self.rng = np.random.default_rng(seed)
+        self.diagnostics = diagnostics
+        self.iteration = self.tours_built = 0
+        self.best_tour: Tour | None = None
+        self.best_length = np.inf
+        self.best_parameters: dict[str, float] = {}
+        self.initial_tour: Tour | None = None
+        self.team = Team(threads)
+        self.halt = np.zeros(1, np.uint8)  # compiled code returns early once this is set
+        self.route = Route(self.problem)
+        self._hooks = hooks
+        self._stop_reason: str | None = None
+        self._iterating = False
+        self._history: list[Improvement] = []
+        self._recordings: dict[str, Recording] = defaultdict(Recording)
+        self._first_colony: Colony | None = None
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The cities, distances and candidate lists."""
+        geometry, choice = Geometry(self.problem, self._check_time), self.solver.candidates
+        others = self.problem.cities - 1
+        if isinstance(choice, Candidates):
+            with blame(choice):
+                lists = _checked_lists(fresh(choice).choose(geometry), self.problem.cities)
+        else:
+            count = others if choice == "all" else min(choice, others)
+            needed = _BYTES_PER_CANDIDATE * count * self.problem.cities
+            require_memory(needed, f"{count} candidates for each of {self.problem.cities} cities")
+            lists = geometry.nearest(count)
+        return Graph(geometry, self.route, lists)
+
+    @cached_property
+    def improver(self) -> Improver:
+        return Improver(self, [fresh(search) for search in self.solver.local_search])
+
+    @property
+    def seconds(self) -> float:
+        """Since the run began, without compilation."""
+        return compiler.clock() - self._started
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1: the largest share used of any limit on iterations, time or tours."""
+        budget = self.budget
+        shares = [
+            self.iteration / budget.iterations if budget.iterations else 0.0,
+            self.seconds / budget.time_limit if budget.time_limit else 0.0,
+            self.tours_built / budget.tours if budget.tours else 0.0,
+        ]
+        return min(1.0, max(shares))
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the run is over. Look at it in any long loop, and return."""
+        return self._stop_reason is not None
+
+    def stop(self, reason: str = "plugin") -> None:
+        """End the run as soon as possible. The first reason given stands."""
+        self._stop_reason = self._stop_reason or reason
+        self.halt[0] = 1
+
+    def count_tours(self, count: int) -> None:
+        """Add to `tours_built`."""
+        self.tours_built += int(count)
+
+    def measure(self, tours: ArrayLike) -> tuple[Tours, Floats]:
+        """Checked copies of tours, mended to hold every fixed edge, and their lengths."""
+        table = self.graph.check_tours(np.array(tours))
+        return table, self.graph.measure(table)
+
+    def improve(self, tours: ArrayLike) -> tuple[Tours, Floats]:
+        """Like `measure`, after the solver's local searches."""
+        table, lengths = self.measure(tours)
+        self.improver.improve(table, lengths)
+        return table, lengths
+
+    def offer(self, tour: ArrayLike) -> bool:
+        """Keep a tour if it is the best so far, and say whether it was."""
+        (cities,), (length,) = self.measure(tour)
+        if not length < self.best_length * (1 - _ROUNDING):
+            return False
+        self.best_tour, self.best_length = read_only(cities), float(length)
+        true_length = self.graph.true_length(self.best_length)
+        if true_length < np.inf:
+            iteration = self.iteration + self._iterating
+            self._history.append(
+                Improvement(iteration, self.tours_built, self.seconds, true_length)
+            )
+            if self._hooks and self._hooks.formicary_best_improved.get_hookimpls():
+                route = self._numbering.restore(self.route.to_route(cities)).tolist()
+                self._call_hook("formicary_best_improved", tour=route, length=true_length)
+        target = self.budget.target
+        if target is not None and true_length <= target + _ROUNDING * abs(target):
+            self.stop("target")
+        elif length == 0:  # which also keeps policies from dividing by it
+            self.stop("optimal")
+        return True
+
+    def record(self, name: str, value: ArrayLike) -> None:
+        """Add a number, or a number per ant, to `result.records[name]`."""
+        self._recordings[name].add(self.iteration + self._iterating, value)
+
+    def new_colony(self) -> Colony:
+        """A colony made of the solver's components, with trails of its own."""
+        colony = Colony(self)
+        self._first_colony = self._first_colony or colony
+        return colony
+
+    def _call_hook(self, name: str, **arguments: Any) -> list[Any]:
+        """The answers of a hook's implementations. One that raises is named in a PluginError."""
+        if not self._hooks:
+            return []
+        hook = getattr(self._hooks, name)
+        try:
+            answers: list[Any] = hook(run=self, **arguments)
+        except FormicaryError:
+            raise
+        except Exception as error:
+            running = {frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__)}
+            functions = [implementation.function for implementation in hook.get_hookimpls()]
+            at_fault = [f for f in functions if getattr(f, "__code__", None) in running]
+            label = at_fault[0].__qualname__ if at_fault else name
+            raise PluginError(
+                f"The hook {label} failed: {type(error).__name__}: {error}"
+            ) from error
+        return answers
+
+    def _check_time(self) -> None:
+        if self.stopped:
+            raise SetupStopped
+
+
+def _checked_lists(lists: Any, cities: int) -> Any:
+    table = np.asarray(lists)
+    if table.ndim != 2 or len(table) != cities or not table.size or table.dtype.kind not in "iu":
+        raise ValueError(f"expected {cities} rows of cities, not the shape {table.shape}")
+    if table.min() < 0 or table.max() >= cities:
+        raise ValueError(f"cities are numbered 0 to {cities - 1}")
+    ordered = np.sort(np.column_stack([table, np.arange(cities, dtype=np.int32)]), axis=1)
+    if (ordered[:, 1:] == ordered[:, :-1]).any():
+        raise ValueError("a city's candidates must differ from it and from each other")
+    return table

@@ -1,0 +1,1 @@
+"""Problems and tours in files, the instance library and the samples."""
