@@ -11,10 +11,12 @@ from formicary.core.solving import sources as _sources
 
 if TYPE_CHECKING:
     from formicary import experiments as experiments
+    from formicary import kit as kit
     from formicary import testing as testing
     from formicary.core.colony.colony import Colony as Colony
-    from formicary.core.colony.rules import rule as rule
     from formicary.core.colony.step import Step as Step
+    from formicary.core.compiling.rules import rule as rule
+    from formicary.core.components.base import Component as Component
     from formicary.core.components.hooks import hookimpl as hookimpl
     from formicary.core.components.kinds import Candidates as Candidates
     from formicary.core.components.kinds import Construction as Construction
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from formicary.core.components.kinds import Engine as Engine
     from formicary.core.components.kinds import Heuristic as Heuristic
     from formicary.core.components.kinds import LocalSearch as LocalSearch
+    from formicary.core.components.kinds import Perturbation as Perturbation
     from formicary.core.components.kinds import Pheromone as Pheromone
     from formicary.core.components.kinds import Recipe as Recipe
     from formicary.core.components.kinds import Tuner as Tuner
@@ -42,8 +45,11 @@ if TYPE_CHECKING:
     from formicary.core.solving.budget import Budget as Budget
     from formicary.core.solving.result import Result as Result
     from formicary.core.solving.run import Run as Run
+    from formicary.core.solving.search import Search as Search
     from formicary.core.solving.solver import Solver as Solver
+    from formicary.core.solving.solver import resume as resume
     from formicary.core.solving.solver import solve as solve
+    from formicary.core.solving.solver import solve_many as solve_many
     from formicary.experiments import compare as compare
     from formicary.formats.loading import load as load
     from formicary.formats.output import write_tour as write_tour
@@ -53,12 +59,13 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "core.colony.colony": "Colony",
-    "core.colony.rules": "rule",
+    "core.compiling.rules": "rule",
     "core.colony.step": "Step",
+    "core.components.base": "Component",
     "core.components.hooks": "hookimpl",
     "core.components.kinds": (
-        "Candidates Construction Controller Crossover Engine Heuristic LocalSearch Pheromone "
-        "Recipe Tuner"
+        "Candidates Construction Controller Crossover Engine Heuristic LocalSearch Perturbation "
+        "Pheromone Recipe Tuner"
     ),
     "core.components.options": "option",
     "core.components.registry": "components register unregister",
@@ -74,7 +81,8 @@ _HOMES = {
     "core.solving.budget": "Budget",
     "core.solving.result": "Result",
     "core.solving.run": "Run",
-    "core.solving.solver": "Solver solve",
+    "core.solving.search": "Search",
+    "core.solving.solver": "Solver resume solve solve_many",
     "experiments": "compare",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
@@ -86,7 +94,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name == "__version__":
             return importlib.import_module("importlib.metadata").version(__name__)
-        if name in ("experiments", "testing"):
+        if name in ("experiments", "kit", "testing"):
             return importlib.import_module(f"{__name__}.{name}")
         if name not in _HOME_OF:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -5,6 +5,7 @@ import difflib
 import inspect
 import math
 import random
+import threading
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -12,17 +13,24 @@ import cloudpickle
 import numpy as np
 
 from formicary.core.arrays import Floats
-from formicary.core.components import registry
+from formicary.core.colony.kernel import AFTER_STEP, CHOICE
+from formicary.core.compiling import interrupts
+from formicary.core.compiling.functions import policy
+from formicary.core.compiling.rules import Rule
+from formicary.core.components import catalogue, registry
 from formicary.core.components.base import Component, fresh
-from formicary.core.components.kinds import KINDS, Recipe, Tuner
-from formicary.core.errors import NoTourError, PluginError, SettingError
+from formicary.core.components.kinds import KINDS, LocalSearch, Recipe, Tuner
+from formicary.core.errors import NoTourError, PluginError, SettingError, suggest
 from formicary.core.problem.problem import Problem
+from formicary.core.search.driver import MOVE, PERTURBATION
+from formicary.core.search.improver import is_move
 from formicary.core.solving.result import Result
 from formicary.core.solving.solver import Solver
 
 __all__ = ["ContractError", "check_component"]
 
 _ANTS = 6
+_PATIENCE = 5.0  # seconds for one call of compiled code, on at most 40 cities
 _ADVICE = (
     "Draw only from the generator it is given, and set up all state on self when a run starts."
 )
@@ -41,7 +49,8 @@ def check_component(
     """Raise a `ContractError` that says how a component breaks its contract, if it does.
 
     It must give valid tours on awkward problems, or refuse them with a `SettingError` that
-    names it. A seed must fix its result, whatever ran before and also after pickling.
+    names it. A seed must fix its result, whatever ran before, on any number of threads and
+    after pickling. Its compiled code is checked throughout, even if it is marked `unchecked`.
 
     Args:
         component: An object, a class, or a registered name. It need not be registered.
@@ -53,18 +62,20 @@ def check_component(
             check_component(found, settings=settings, iterations=iterations)
         return
     cls = component if isinstance(component, type) else type(component)
-    registry.check_class(cls, cls)
+    catalogue.check_class(cls, cls)
     with _reporting(cls, "cannot be set up"):
         _check_methods(cls)
         part = component() if isinstance(component, type) else component
         part.replace()  # which checks the defaults against their own ranges
-        solver = _solver_with(part).with_settings(settings or {})
+        solvers = [solver.with_settings(settings or {}) for solver in _solvers_with(part)]
     saved = random.getstate(), np.random.get_state()
     try:
         if isinstance(part, Tuner):
             with _reporting(cls, "fails on a plain function"):
                 _check_tuner(part)
-        _check_runs(cls, solver, iterations)
+        with policy.checking_everything(), _breaking_endless_loops():
+            for solver in solvers:
+                _check_runs(cls, solver, iterations)
     finally:
         random.setstate(saved[0])
         np.random.set_state(saved[1])
@@ -80,6 +91,25 @@ def _reporting(cls: type[Component], fault: str) -> Iterator[None]:
         raise ContractError(f"The {cls.kind} {cls.name!r} {fault}: {cause}") from error
 
 
+@contextlib.contextmanager
+def _breaking_endless_loops() -> Iterator[None]:
+    """A time limit would do it too, but would change what a seed gives."""
+    done, caller = threading.Event(), threading.current_thread()
+
+    def guard() -> None:
+        while not done.wait(_PATIENCE / 10):
+            ours = [
+                t for t in threading.enumerate() if t is caller or t.name.startswith("formicary")
+            ]
+            interrupts.break_into([thread.ident or 0 for thread in ours], _PATIENCE)
+
+    threading.Thread(target=guard, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
 def _require(condition: object, fault: str) -> None:
     if not condition:
         raise AssertionError(fault)
@@ -93,16 +123,19 @@ def _check_methods(cls: type[Component]) -> None:
         for name, member in vars(base).items()
         if inspect.isfunction(member) and not name.startswith("_") and getattr(cls, name) is member
     ]
+    known = {contract.method for contract in (CHOICE, AFTER_STEP, MOVE, PERTURBATION)}
+    for name, _ in inspect.getmembers(cls, lambda member: isinstance(member, Rule)):
+        _require(name in known, f"nothing calls its rule {name!r}. {suggest(name, known)}")
     for name, _ in inspect.getmembers(cls, inspect.isfunction):
         if not (name.startswith("_") or hasattr(base, name)):
             for meant in difflib.get_close_matches(name, untouched, n=1, cutoff=0.8):
                 raise AssertionError(f"nothing calls its method {name!r}. Did you mean {meant!r}?")
 
 
-def _solver_with(part: Component) -> Solver:
-    """A small solver in which `part` has a say in every iteration."""
+def _solvers_with(part: Component) -> list[Solver]:
+    """Small solvers in which `part` has a say in every iteration."""
     if isinstance(part, Recipe):
-        return Solver.from_recipe(type(part))
+        return [Solver.from_recipe(type(part))]
     # Half-greedy ants, so that a controller finds all four usual parameters.
     colony = {"construction": ("pseudo-random", {"q0": 0.5}), "ants": _ANTS}
     arguments: dict[str, Any]
@@ -110,13 +143,18 @@ def _solver_with(part: Component) -> Solver:
         arguments = {"engine": part}
     elif part.kind == "crossover":
         arguments = {"engine": ("genetic", {"crossover": part, "population": _ANTS})}
+    elif part.kind == "perturbation":
+        focused = ("focused", {"perturbation": part})
+        arguments = {"construction": focused, "local_search": "or-opt", "ants": _ANTS}
     elif part.kind == "tuner":
         arguments = {**colony, "controllers": [("supervised", {"tuner": part, "steps": 1})]}
     elif part.kind == "controller":
         arguments = {**colony, "controllers": [part]}
     else:
         arguments = {"ants": _ANTS, part.kind.replace("-", "_"): part}
-    return Solver(**arguments)
+    if isinstance(part, LocalSearch) and is_move(part):
+        return [Solver(**arguments), Solver(**arguments, construction="focused")]
+    return [Solver(**arguments)]
 
 
 def _check_tuner(tuner: Tuner) -> None:
@@ -138,11 +176,13 @@ def _check_tuner(tuner: Tuner) -> None:
 
 
 def _check_runs(cls: type[Component], solver: Solver, iterations: int) -> None:
-    def run(solver: Solver, problem: Problem, scramble: int) -> Result:
+    def run(solver: Solver, problem: Problem, scramble: int, threads: int = 1) -> Result:
         random.seed(scramble)
         np.random.seed(scramble)
         before = _global_randomness()
-        result = solver.solve(problem, seed=1, iterations=iterations, diagnostics=True)
+        result = solver.solve(
+            problem, seed=1, iterations=iterations, threads=threads, diagnostics=True
+        )
         if result.stop_reason == "interrupted":
             raise KeyboardInterrupt
         _require(_global_randomness() == before, f"it used a global random generator. {_ADVICE}")
@@ -167,6 +207,8 @@ def _check_runs(cls: type[Component], solver: Solver, iterations: int) -> None:
         with _reporting(cls, "is not repeatable"):
             same = _trace(run(solver, problem, 2)) == _trace(first)
             _require(same, f"the same seed gave another run the second time. {_ADVICE}")
+            same = _trace(run(solver, problem, 2, threads=2)) == _trace(first)
+            _require(same, "two threads gave another run. Give each its own kit.scratch.")
     with _reporting(cls, "does not survive pickling, which comparisons need"):
         problem, first = served[0]
         copy = cloudpickle.loads(cloudpickle.dumps(solver))

@@ -65,11 +65,11 @@ def report() -> None:
     random = np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as out:
         with Store.create(out) as store:
-            store.admit(real._design)
+            store.admit(real.design)
             for run in real.runs:
                 for number in range(1, 21):
                     length = run.length * (1 + 0.02 * random.random())
-                    store.add(replace(run, number=number, length=length), real._design)
+                    store.add(replace(run, number=number, length=length), real.design)
         for options in (["--format", "terminal"], ["--json"], []):
             took, _ = timed("report", out, *options)
             print(f"report {' '.join(options) or '(every file)'}: {took:.2f} s")

@@ -38,6 +38,7 @@ CASES = {
         f"{search}, asymmetric": ("mmas", {"ants": 8, "local_search": search}, "directed", 40, 1)
         for search in SEARCHES[:4]
     },
+    "3-opt, an open route": ("mmas-3opt", {"ants": 8}, "open", 20, 1),
     "mmas-3opt, two threads": ("mmas-3opt", {}, "uniform-1000", 12, 2),
     "focused with 2-opt": ("focused-lk", {"local_search": "2-opt"}, "uniform-1000", 40, 1),
     "focused-lk": ("focused-lk", {}, "uniform-1000", 4, 1),
@@ -60,6 +61,8 @@ CASES = {
 def make_problem(name: str) -> formicary.Problem:
     if name.startswith("uniform"):
         return formicary.load(f"sample:{name}")
+    if name == "open":
+        return make_problem("uniform-1000").with_route(open=True)
     matrix = np.random.default_rng(0).integers(1, 1000, (300, 300))
     return formicary.Problem.from_matrix(matrix if name == "directed" else matrix + matrix.T)
 

@@ -24,6 +24,10 @@ class PluginError(FormicaryError):
     """A plugin broke its contract."""
 
 
+class UnsuitedError(PluginError, SettingError):
+    """A plugin broke its contract only because it was not written for this kind of problem."""
+
+
 class FormicaryWarning(UserWarning):
     """Something worth knowing that does not stop the run."""
 

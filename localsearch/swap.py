@@ -1,50 +1,44 @@
 """Swap: two cities change places."""
 
-from formicary.core.compiling.functions import compiled
-from formicary.core.components.kinds import CompiledSearch
-from formicary.core.graph.distances import distance
-from formicary.core.graph.graph import Graph
-from formicary.core.search.driver import Search, Stage, is_gain
-from formicary.core.search.ring import exchange, neighbour
+from formicary import rule
+from formicary.kit import Tour, compiled, is_gain, unchecked
+from formicary.localsearch.move import Move
 
 
-class Swap(CompiledSearch):
+class Swap(Move):
     """Exchanges two cities, so that one of them comes next to a candidate."""
 
     name = "swap"
 
-    def stage(self, graph: Graph) -> Stage:
-        return Stage(_swap, self.neighbours)
+    @rule
+    @unchecked
+    @staticmethod
+    def try_city(tour: Tour, city: int) -> float:
+        for candidate in tour.candidates(city):
+            for direction in (-1, 1):
+                other = tour.neighbour(candidate, direction)
+                gain = 0.0 if other == city else _try_swap(tour, city, other)
+                if gain > 0:
+                    return gain
+        return 0.0
 
 
 @compiled
-def _try_swap(search: Search, a: int, b: int) -> float:
-    ring, space, heading = search.ring, search.space, search.ring.heading
-    if neighbour(ring, b, heading) == a:
+def _try_swap(tour: Tour, a: int, b: int) -> float:
+    if tour.next(b) == a:
         a, b = b, a
-    before_a, after_a = neighbour(ring, a, -heading), neighbour(ring, a, heading)
-    before_b, after_b = neighbour(ring, b, -heading), neighbour(ring, b, heading)
-    removed = distance(space, before_a, a) + distance(space, b, after_b)
-    added = distance(space, before_a, b) + distance(space, a, after_b)
+    before_a, after_a = tour.previous(a), tour.next(a)
+    before_b, after_b = tour.previous(b), tour.next(b)
+    removed = tour.distance(before_a, a) + tour.distance(b, after_b)
+    added = tour.distance(before_a, b) + tour.distance(a, after_b)
     if after_a != b:
-        removed += distance(space, a, after_a) + distance(space, before_b, b)
-        added += distance(space, b, after_a) + distance(space, before_b, a)
-    elif not space.symmetric:
-        removed, added = removed + distance(space, a, b), added + distance(space, b, a)
+        removed += tour.distance(a, after_a) + tour.distance(before_b, b)
+        added += tour.distance(b, after_a) + tour.distance(before_b, a)
+    elif not tour.symmetric:
+        removed, added = removed + tour.distance(a, b), added + tour.distance(b, a)
     if not is_gain(removed - added, abs(removed)):
         return 0.0
-    exchange(ring, before_a, a, b, after_b)
+    tour.exchange(before_a, a, b, after_b)
     if after_a != b:
-        exchange(ring, b, before_b, after_a, a)
+        tour.exchange(b, before_b, after_a, a)
     return removed - added
-
-
-@compiled
-def _swap(search: Search, city: int, stage: int) -> float:
-    for slot in range(search.breadth[stage]):
-        for direction in (-search.ring.heading, search.ring.heading):
-            other = neighbour(search.ring, search.near[city, slot], direction)
-            gain = 0.0 if other == city else _try_swap(search, city, other)
-            if gain > 0:
-                return gain
-    return 0.0

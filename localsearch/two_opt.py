@@ -1,14 +1,11 @@
 """2-opt: reverse one stretch of the tour."""
 
-from formicary.core.compiling.functions import compiled
-from formicary.core.components.kinds import CompiledSearch
-from formicary.core.graph.distances import distance
-from formicary.core.graph.graph import Graph
-from formicary.core.search.driver import Search, Stage, is_gain
-from formicary.core.search.ring import exchange, neighbour
+from formicary import rule
+from formicary.kit import Tour, inlined, is_gain, unchecked
+from formicary.localsearch.move import Move
 
 
-class TwoOpt(CompiledSearch):
+class TwoOpt(Move):
     """Replaces two edges by reversing the stretch between them.
 
     On an asymmetric problem the reversed stretch is costed edge by edge, up to as many cities
@@ -17,44 +14,46 @@ class TwoOpt(CompiledSearch):
 
     name = "2-opt"
 
-    def stage(self, graph: Graph) -> Stage:
-        return Stage(_two_opt if graph.symmetric else _directed_two_opt, self.neighbours)
+    @rule
+    @unchecked
+    @staticmethod
+    def try_city(tour: Tour, a: int) -> float:
+        return _two_opt(tour, a) if tour.symmetric else _directed_two_opt(tour, a)
 
 
-@compiled
-def _two_opt(search: Search, a: int, stage: int) -> float:
-    ring, space = search.ring, search.space
-    for direction in (ring.heading, -ring.heading):
-        b = neighbour(ring, a, direction)
-        removed = distance(space, a, b)
-        for slot in range(search.breadth[stage]):
-            saved = removed - search.near_distance[a, slot]
+@inlined
+def _two_opt(tour: Tour, a: int) -> float:
+    near, gaps = tour.candidates(a), tour.candidate_distances(a)
+    for direction in (1, -1):
+        b = tour.neighbour(a, direction)
+        removed = tour.distance(a, b)
+        for slot in range(len(near)):
+            saved = removed - gaps[slot]
             if saved <= 0:
                 break
-            c = search.near[a, slot]
-            d = neighbour(ring, c, direction)
+            c = near[slot]
+            d = tour.neighbour(c, direction)
             if d == a:
                 continue
-            saved += distance(space, c, d)
-            gain = saved - distance(space, b, d)
+            saved += tour.distance(c, d)
+            gain = saved - tour.distance(b, d)
             if is_gain(gain, removed + abs(saved)):
-                exchange(ring, a, b, c, d)
+                tour.exchange(a, b, c, d)
                 return float(gain)
     return 0.0
 
 
-@compiled
-def _directed_two_opt(search: Search, a: int, stage: int) -> float:
-    ring, space = search.ring, search.space
-    b = c = neighbour(ring, a, ring.heading)
-    d = neighbour(ring, b, ring.heading)
-    forwards, backwards = distance(space, a, b) + distance(space, b, d), 0.0
-    for _ in range(min(search.breadth[stage], ring.size - 2)):
-        backwards += distance(space, d, c)
-        c, d = d, neighbour(ring, d, ring.heading)
-        forwards += distance(space, c, d)
-        gain = forwards - backwards - distance(space, a, c) - distance(space, b, d)
-        if is_gain(gain, ring.size * abs(forwards)):
-            exchange(ring, a, b, c, d)
+@inlined
+def _directed_two_opt(tour: Tour, a: int) -> float:
+    b = c = tour.next(a)
+    d = tour.next(b)
+    forwards, backwards = tour.distance(a, b) + tour.distance(b, d), 0.0
+    for _ in range(min(len(tour.candidates(a)), tour.cities - 2)):
+        backwards += tour.distance(d, c)
+        c, d = d, tour.next(d)
+        forwards += tour.distance(c, d)
+        gain = forwards - backwards - tour.distance(a, c) - tour.distance(b, d)
+        if is_gain(gain, tour.cities * abs(forwards)):
+            tour.exchange(a, b, c, d)
             return gain
     return 0.0

@@ -1,12 +1,12 @@
 """The built-in construction rules, heuristics, policies, engines, candidate lists and recipes."""
 
-from formicary.core.components.base import Component
-from formicary.core.components.hooks import hookimpl
+from formicary import Component, hookimpl
 from formicary.plugins.candidates.alpha import AlphaNearness
 from formicary.plugins.candidates.reduced import ReducedCost
 from formicary.plugins.candidates.spatial import Nearest, Quadrant
 from formicary.plugins.candidates.suited import Suited
 from formicary.plugins.construction.focused.construction import Focused
+from formicary.plugins.construction.heat_map import HeatMap, Hottest
 from formicary.plugins.construction.heuristics import InverseDistance
 from formicary.plugins.construction.rules import Proportional, PseudoRandom
 from formicary.plugins.construction.savings import Savings
@@ -17,6 +17,7 @@ from formicary.plugins.engines.genetic import Genetic
 from formicary.plugins.engines.islands import Islands
 from formicary.plugins.engines.memetic import Memetic
 from formicary.plugins.engines.wolf_pack import WolfPack
+from formicary.plugins.perturbations.double_bridge import DoubleBridge
 from formicary.plugins.pheromone.ant_system import AntSystem, Elitist, RankBased
 from formicary.plugins.pheromone.best_worst import BestWorst
 from formicary.plugins.pheromone.colony_system import ColonySystem
@@ -35,6 +36,7 @@ def formicary_components() -> list[type[Component]]:
         Focused,
         InverseDistance,
         Savings,
+        HeatMap,
         AntSystem,
         Elitist,
         RankBased,
@@ -49,11 +51,13 @@ def formicary_components() -> list[type[Component]]:
         Genetic,
         PartiallyMapped,
         EdgeAssembly,
+        DoubleBridge,
         Nearest,
         Quadrant,
         AlphaNearness,
         ReducedCost,
         Suited,
+        Hottest,
         *classic.RECIPES,
         *hybrids.RECIPES,
         *baselines.RECIPES,

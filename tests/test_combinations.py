@@ -25,6 +25,7 @@ FEW = {"tuner": ("hho", {"population": 2}), "steps": 1, "trial_iterations": 1}
 BRIEF = {"supervised": FEW, "greedy-start": {"iterations": 1}, "heterogeneous": {"window": 1}}
 CONTROLLERS = [(name, BRIEF.get(name, {})) for name in names("controller")]
 CONTROLLERS.append(("supervised", {**FEW, "mode": "offline"}))
+NEEDED = {"heat-map": {"values": RNG.random((11, 11))}}
 SEARCHES = [(), *names("local-search")]
 
 
@@ -49,7 +50,8 @@ def test_rules_policies_searches_and_controllers(rule, policy, shape):
 @pytest.mark.parametrize("rule", names("construction"))
 def test_stacks_of_controllers_with_each_engine_heuristic_and_timing(rule, shape):
     engines = ["colony", ("islands", {"colonies": 2, "interval": 1})]
-    rest = itertools.cycle(itertools.product(engines, names("heuristic"), TIMINGS))
+    heuristics = [(name, NEEDED.get(name, {})) for name in names("heuristic")]
+    rest = itertools.cycle(itertools.product(engines, heuristics, TIMINGS))
     for stack in itertools.product(CONTROLLERS, repeat=2):
         parts = dict(zip(("engine", "heuristic", "local_search_on"), next(rest), strict=True))
         check(

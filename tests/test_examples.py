@@ -1,10 +1,12 @@
 """Each script at the top of examples/, as a user starts it but on a small budget."""
 
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from formicary.core.solving.solver import Solver
@@ -48,3 +50,32 @@ def test_the_assembled_solver_is_saved_and_local_search_helps(tmp_path):
     assert assembled < bare
     assert Solver.load(tmp_path / "out" / "my-solver.toml").ants == 10
     assert (tmp_path / "out" / "my-solver.png").exists()
+
+
+def test_the_learned_heat_map_beats_inverse_distance_on_unseen_maps(tmp_path):
+    printed = run("learned_heat_map.py", "--steps", "150", "--instances", "12", cwd=tmp_path)
+    gaps = {
+        row[0]: float(row[1]) for row in re.findall(r"^(.+ β = \S+) +([\d.]+) ±", printed, re.M)
+    }
+    assert gaps["learned, β = 1"] < min(gap for name, gap in gaps.items() if name.startswith("1/d"))
+
+
+def test_its_gradient_matches_finite_differences():
+    names = runpy.run_path(EXAMPLES / "learned_heat_map.py")
+    rng = np.random.default_rng(0)
+    scores, advantages = rng.normal(size=(9, 9)), rng.normal(size=4)
+    solver = Solver(heuristic=("heat-map", {"values": np.exp(scores)}), ants=4, candidates=3)
+    sample = solver.start("sample:uniform-9", seed=1).colony.sample()
+
+    def objective(scores):
+        total = 0.0
+        for ant, step in np.argwhere(sample.chosen >= 0):
+            row, near = scores[sample.tours[ant, step]], sample.candidates[ant, step]
+            rivals = np.exp(row[near[sample.allowed[ant, step]]]).sum()
+            total += advantages[ant] * (row[sample.tours[ant, step + 1]] - np.log(rivals))
+        return total
+
+    nudges = 1e-6 * np.eye(81).reshape(81, 9, 9)
+    expected = [(objective(scores + nudge) - objective(scores)) / 1e-6 for nudge in nudges]
+    found = names["log_probability_slopes"](scores, sample, advantages)
+    assert found.ravel() == pytest.approx(expected, abs=1e-4)

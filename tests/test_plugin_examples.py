@@ -1,4 +1,4 @@
-"""The files of examples/plugins: short, on the public interface alone, and doing what they say."""
+"""The example plugins: short, on the public interface alone, and doing what they say."""
 
 import re
 import runpy
@@ -13,19 +13,21 @@ from click.testing import CliRunner
 import formicary
 from formicary import Solver
 from formicary.cli import main
-from formicary.core.components import registry
+from formicary.core.components import catalogue
 from formicary.testing import check_component
 
 ROOT = Path(__file__).parents[1]
 FILES = sorted((ROOT / "examples" / "plugins").glob("*.py"))
+KIT_FILES = sorted((ROOT / "examples" / "kit").glob("*.py"))
 PROBLEM = formicary.load("sample:uniform-30")
 pytestmark = pytest.mark.filterwarnings("error::formicary.FormicaryWarning")
 
 
-def defined(stem):
+def defined(stem, folder="plugins"):
     """The file's first component."""
-    names = runpy.run_path(ROOT / "examples" / "plugins" / f"{stem}.py", run_name=stem)
-    return next(each for each in names.values() if getattr(each, "__module__", None) == stem)
+    names = runpy.run_path(ROOT / "examples" / folder / f"{stem}.py", run_name=stem)
+    classes = [each for each in names.values() if isinstance(each, type)]
+    return next(each for each in classes if each.__module__ == stem)
 
 
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
@@ -34,7 +36,11 @@ def test_each_is_short_public_sound_and_runs_as_its_docstring_says(file, monkeyp
     assert len([line for line in source.splitlines() if line.strip()]) <= 30
     assert not re.search(r"from formicary|formicary\.(core|plugins|tuners)|\._", source)
     check_component(defined(file.stem), iterations=3)
-    monkeypatch.setattr(registry, "_registry", registry.Registry())
+    assert_command_runs(source, monkeypatch)
+
+
+def assert_command_runs(source, monkeypatch):
+    monkeypatch.setattr(catalogue, "_catalogue", catalogue.Catalogue())
     monkeypatch.setattr(sys, "path", list(sys.path))
     monkeypatch.chdir(ROOT)
     command = shlex.split(re.search(r"^formicary (solve .*)", source, re.M)[1])
@@ -97,3 +103,45 @@ def test_the_deap_crossover_alone_improves_a_pack():
         return Solver(engine=pack).solve(PROBLEM, seed=1, iterations=30).length
 
     assert length(defined("deap_crossover")) < 0.85 * length(None)
+
+
+@pytest.mark.parametrize("file", KIT_FILES, ids=lambda file: file.stem)
+def test_a_kit_example_is_short_public_and_runs_as_its_docstring_says(file, monkeypatch):
+    source = file.read_text("utf-8")
+    assert len(source.splitlines()) <= 60
+    assert not re.search(r"formicary\.(core|plugins|tuners|localsearch)|\._", source)
+    check_component(defined(file.stem, "kit"), iterations=3)
+    assert_command_runs(source, monkeypatch)
+
+
+def test_or_3opt_goes_beyond_or_opt():
+    def colony_with(search):
+        solver = Solver(local_search=search, ants=50)
+        return solver.start("sample:uniform-200", seed=1).colony
+
+    mine, plain = colony_with(defined("or_3opt", "kit")), colony_with("or-opt")
+    plain.iterate()
+    assert mine.run.improve(plain.tours)[1].mean() < 0.99 * plain.lengths.mean()
+
+
+def test_wary_ants_avoid_the_marked_edges():
+    colony = Solver(construction=defined("negative_pheromone", "kit")).start(PROBLEM, seed=1).colony
+    marked = colony.trails.along(colony.graph.greedy_tour)
+
+    def share_taken():
+        return np.mean([marked[colony.trails.along(tour)].mean() for tour in colony.walk()])
+
+    before = share_taken()
+    colony.trails_named("no-entry").assign(100.0 * marked)
+    assert share_taken() < before / 3
+
+
+def test_a_wider_beam_builds_shorter_tours():
+    def mean_length(width):
+        search = Solver(construction=defined("beam_ants", "kit")(width=width)).start(
+            PROBLEM, seed=1
+        )
+        search.step()
+        return search.colony.lengths.mean()
+
+    assert mean_length(10) < 0.97 * mean_length(1)

@@ -115,7 +115,7 @@ def test_the_exact_tour_matches_brute_force(cities):
     for _ in range(25):
         problem = random_problem(rng, cities)
         run = formicary.Run(problem, formicary.Solver(), formicary.Budget(), seed=1)
-        route = run.route.to_route(shortest_tour(run.graph))
+        route = run.closure.to_route(shortest_tour(run.graph))
         assert lengths_of(problem, route[None])[0] == pytest.approx(optimum(problem))
 
 

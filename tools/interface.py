@@ -17,34 +17,58 @@ import click
 from click.testing import CliRunner
 
 import formicary
-from formicary import experiments, testing
+from formicary import experiments, kit, testing
 from formicary.cli import main
+from formicary.core.colony.kernel import AFTER_STEP, CHOICE
 from formicary.core.components import hooks
+from formicary.core.components.base import declared
 from formicary.core.components.kinds import KINDS
+from formicary.core.search.driver import MOVE, PERTURBATION
 
 PROBLEM = "sample:grid-16"
 # Of the objects that users are handed, only these members are promised.
 MEMBERS = {
     "Problem": "from_coordinates from_matrix with_route name cities metric coordinates matrix "
     "symmetric labels ids fixed_edges start end open best_known distances length check_tour",
-    "Solver": "from_recipe load save with_settings settings components solve construction "
+    "Solver": "from_recipe load save with_settings settings components solve start construction "
     "heuristic pheromone local_search local_search_on controllers engine ants candidates name",
     "Component": "name kind options replace",
     "Run": "problem solver budget seed rng graph iteration tours_built seconds progress best_tour "
     "best_length initial_tour diagnostics stopped stop count_tours measure improve offer record "
-    "new_colony",
+    "new_colony threads",
     "Colony": "run graph rng ants trails parameters iteration tours lengths ant_lengths best_tour "
-    "best_length iteration_best iterate receive",
-    "Trails": "values assign evaporate deposit blend blend_on_visit clamp along branching_factor",
+    "best_length iteration_best iterate receive scent trails_named walk sample",
+    "Trails": "values assign evaporate deposit blend blend_on_visit clamp along branching_factor "
+    "get set",
     "Parameters": "get hold is_held is_per_ant limits",
     "Graph": "cities symmetric candidates candidate_distances distances typical_distance "
-    "greedy_tour greedy_length",
-    "Geometry": "cities symmetric points nearest distances check_time",
+    "greedy_tour greedy_length distance link fixed_edges penalty numbers check_tours",
+    "Geometry": "cities symmetric points nearest distances check_time distance between plane "
+    "curve penalty numbers slices prove_bound",
     "Step": "city position ant ants cities candidates weights trails heuristic distances visited "
-    "random roulette strongest",
+    "random roulette strongest previous tour distance trail set_trail",
+    "Search": "run colony finished step finish result save",
+    "Sample": "tours lengths candidates allowed chosen",
+    "Searched": "tours ant_lengths",
+    "Tour": "cities symmetric exhaustive next previous neighbour steps distance candidates "
+    "candidate_distances is_gain random below exchange swap_segments move_segment mark undo change",
+    "Improver": "tour stream complete refresh load save keep wake perturb descend",
+    "Job": "number stream stopped",
+    "Stream": "random below restart",
+    "Scent": "table weigh",
+    "SearchTiming": "improve",
+    "Trial": "probe rerun hand_over out_of_budget",
     "Comparison": "load runs failures recipes instances seed versions select report to_dict "
     "save_report",
 }
+CONSTRUCTED = "Solver Budget Improver Searched SearchTiming Stream Trial blame scratch".split()
+RULES = [
+    ("Construction", CHOICE),
+    ("Construction", AFTER_STEP),
+    ("Pheromone", AFTER_STEP),
+    ("LocalSearch", MOVE),
+    ("Perturbation", PERTURBATION),
+]
 # Their keys are users' names for things.
 FREE_KEYS = ("recipes", "instances", "versions", "settings", "best_parameters")
 
@@ -59,7 +83,7 @@ def signature(function: object) -> str:
 def functions(module: object) -> Iterator[str]:
     for name in module.__all__:
         member, path = getattr(module, name), f"{module.__name__}.{name}"
-        if inspect.isfunction(member) or name in ("Solver", "Budget"):
+        if inspect.isfunction(member) or name in CONSTRUCTED:
             yield path + signature(member)
         elif isinstance(member, type) and issubclass(member, Exception):
             yield f"{path}: {', '.join(base.__name__ for base in member.__bases__)}"
@@ -74,16 +98,24 @@ def members(comparison: experiments.Comparison) -> Iterator[str]:
         def start(self, colony):
             colonies.append(colony)
 
-    result = formicary.Solver(controllers=[Spy]).solve(PROBLEM, iterations=1)
+    search = formicary.Solver(controllers=[Spy]).start(PROBLEM, iterations=1)
+    result = search.finish()
     colony, run = colonies[0], colonies[0].run
     handed = [run.problem, run.solver, run, colony, colony.trails, colony.parameters, run.graph]
+    improver, sample = kit.Improver(run), colony.sample()
+    handed += [search, sample, improver, improver.tour, improver.stream, colony.scent]
+    handed += [
+        kit.SearchTiming(run),
+        kit.Searched([], []),
+        kit.Trial(colony, colony.controllers[0]),
+    ]
     objects = {type(each).__name__: each for each in (*handed, run.graph.geometry, comparison)}
-    objects.update(Component=Spy(), Step=formicary.Step, Result=result)
+    objects.update(Component=Spy(), Step=formicary.Step, Job=kit.Job, Result=result)
     fields = " ".join(field.name for field in dataclasses.fields(result))
     for owner, names in {**MEMBERS, "Result": f"{fields} gap_percent to_dict"}.items():
         for name in names.split():
             # A step's numbers can be read only while an ant walks.
-            look_up = inspect.getattr_static if owner == "Step" else getattr
+            look_up = inspect.getattr_static if owner in ("Step", "Job") else getattr
             member = look_up(objects[owner], name)
             takes_arguments = inspect.ismethod(member) or inspect.isfunction(member)
             yield f"{owner}.{name}{signature(member) if takes_arguments else ''}"
@@ -95,12 +127,14 @@ def contracts() -> Iterator[str]:
             if not name.startswith("_") and name not in ("kind", "name"):
                 shape = signature(member) if inspect.isfunction(member) else ""
                 yield f"{base.__name__}.{name}{shape}"
+    for kind, contract in RULES:
+        yield f"{kind}.{contract.method}({', '.join(contract.given)}, ...)"
     for name, hook in vars(hooks).items():
         if name.startswith("formicary_"):
             yield f"hook {name}{signature(hook)}"
     for component in formicary.components():
         yield f"{component.kind} {component.name}"
-        yield from (f"{component.kind} {component.name}.{option}" for option in component._options)
+        yield from (f"{component.kind} {component.name}.{option}" for option in declared(component))
 
 
 def flags(command: click.Command, path: str) -> Iterator[str]:
@@ -129,7 +163,7 @@ def printed(*arguments: str) -> Iterator[str]:
 
 
 def interface(folder: str) -> Iterator[str]:
-    for module in (formicary, testing, experiments, experiments.plots):
+    for module in (formicary, kit, testing, experiments, experiments.plots):
         yield from functions(module)
     instances = [PROBLEM, *(f"sample:uniform-12-{seed}" for seed in range(5))]
     recipes = ["as", "acs", "mmas"]

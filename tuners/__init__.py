@@ -1,7 +1,6 @@
 """The built-in tuners and parameter controllers."""
 
-from formicary.core.components.base import Component
-from formicary.core.components.hooks import hookimpl
+from formicary import Component, hookimpl
 from formicary.tuners.controllers.greedy_start import GreedyStart
 from formicary.tuners.controllers.heterogeneous import Heterogeneous
 from formicary.tuners.controllers.schedules import Cosine, Linear, Switch

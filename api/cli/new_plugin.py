@@ -19,8 +19,11 @@ _USES = {
     "tuner": "--recipe hho-acs --set supervised.tuner={}",
     "engine": "--recipe mmas-3opt --set engine={}",
     "crossover": "--recipe a-gwo --set wolf-pack.crossover={}",
+    "perturbation": "--recipe focused-lk --set focused.perturbation={}",
     "candidates": "--recipe mmas --set candidates={}",
 }
+# Other names for `--kind`, each with its kind and its template.
+_FORMS = {"builder": ("construction", "builder"), "move": ("local-search", "local-search")}
 
 
 @click.command("new-plugin")
@@ -30,14 +33,14 @@ _USES = {
     default="pheromone",
     show_default=True,
     metavar="KIND",
-    help=f"What it is: {', '.join(_USES)}.",
+    help=f"What it is: {', '.join(_USES)}; or builder, a construction of whole tours.",
 )
 def command(name: str, kind: str) -> None:
     """Write an installable plugin package, with tests, into the folder NAME."""
     from formicary.core.components.kinds import KINDS
     from formicary.core.components.registry import kind_named
 
-    kind = kind_named(kind)
+    kind, template = _FORMS.get(kind.lower()) or (kind_named(kind),) * 2
     _check_name(name, kind)
     package, module = _package_and_module(name)
     words = {
@@ -52,7 +55,7 @@ def command(name: str, kind: str) -> None:
         "pyproject.toml": "pyproject",
         "README.md": "readme",
         ".gitignore": "gitignore",
-        f"src/{module}/__init__.py": kind,
+        f"src/{module}/__init__.py": template,
         f"tests/test_{module}.py": "test",
     }
     _write(name, {path: _filled(template, words) for path, template in files.items()})

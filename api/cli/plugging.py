@@ -18,7 +18,7 @@ def _load_files(context: click.Context, flag: click.Parameter, paths: tuple[str,
 
 def _skip_installed(context: click.Context, flag: click.Parameter, chosen: bool) -> None:
     if chosen:
-        from formicary.core.components.registry import NO_PLUGINS
+        from formicary.core.components.catalogue import NO_PLUGINS
 
         os.environ[NO_PLUGINS] = "1"  # so that workers inherit it
 

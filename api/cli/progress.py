@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from formicary.core.compiling.functions import compiler
+from formicary.core.compiling.clock import compiler
 from formicary.core.components.hooks import hookimpl
 from formicary.core.solving.run import Run
 
@@ -46,8 +46,8 @@ class _Bar:
         run, row = self._run, Table.grid(padding=(0, 1))
         if run:
             status = "compiling" if compiler.busy else f"iteration {run.iteration}"
-            if run._history:
-                status += f", best {run._history[-1].length:.10g}"
+            if run.history:
+                status += f", best {run.history[-1].length:.10g}"
             share = run.progress
             row.add_row(
                 Text(self._name),

@@ -14,6 +14,8 @@ from formicary.core.errors import SettingError
 if TYPE_CHECKING:
     from formicary.core.problem.problem import Problem
     from formicary.core.solving.result import Result
+    from formicary.core.solving.search import Search
+    from formicary.core.solving.solver import Solver
 
 _LISTED_CITIES = 1000
 
@@ -38,6 +40,9 @@ _LISTED_CITIES = 1000
 @click.option("--threads", type=int, default=1, show_default=True, help="Cores to use.")
 @problem_options
 @click.option("--initial-tour", metavar="FILE", help="Start from this tour.")
+@click.option(
+    "--checkpoint", metavar="FILE", help="Save as it goes, and go on from FILE if it is there."
+)
 @click.option("--output", metavar="FILE", help="Write the tour as .tour, .csv or .geojson.")
 @click.option("--plot", metavar="FILE", help="Draw the tour and its convergence.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object.")
@@ -47,6 +52,7 @@ def command(
     recipe: str,
     settings: tuple[str, ...],
     initial_tour: str | None,
+    checkpoint: str | None,
     output: str | None,
     plot: str | None,
     as_json: bool,
@@ -59,8 +65,10 @@ def command(
     import atexit
     import gc
     import json
+    import os
 
     from formicary.cli.progress import watching
+    from formicary.core.solving.budget import Budget
     from formicary.core.solving.solver import Solver
     from formicary.formats.output import check_output, write_tour
     from formicary.formats.tours import read_tour
@@ -76,7 +84,14 @@ def command(
     if output:
         check_output(output, problem)
     with watching(problem.name) as observers:
-        result = solver.solve(problem, initial_tour=start, observers=observers, **limits)
+        if checkpoint and os.path.exists(checkpoint):
+            source = click.get_current_context().get_parameter_source("recipe")
+            named = bool(settings) or source is not click.core.ParameterSource.DEFAULT
+            search = _resumed(checkpoint, problem, solver if named else None, observers, **limits)
+        else:
+            seed, threads = limits.pop("seed"), limits.pop("threads")
+            search = solver.search(problem, Budget(**limits), seed, threads, start, observers)
+        result = search.finish(checkpoint)
     # Neither a failed write nor a closed pipe may lose the tour.
     try:
         _print(json.dumps(result.to_dict()) if as_json else _summary(problem, result))
@@ -87,6 +102,34 @@ def command(
         from formicary.experiments.plots import save_summary
 
         save_summary(problem, result, plot)
+
+
+def _resumed(
+    path: str,
+    problem: Problem,
+    solver: Solver | None,
+    observers: list[object],
+    seed: int | None,
+    **limits: Any,
+) -> Search:
+    """The saved search, if it is the one that the flags describe."""
+    from formicary.core.solving.solver import resume
+
+    search = resume(path, problem=problem, observers=observers, **limits)
+    run, course, differs = search.run, search.course, None
+    if seed not in (None, run.seed):
+        differs = f"has the seed {run.seed}, not {seed}"
+    elif solver and solver.name != course.recipe:
+        differs = f"runs the recipe {course.recipe}, not {solver.name}"
+    elif solver and solver.chosen_for(problem, course.asked) != run.solver:
+        differs = f"runs {course.recipe} with other settings"
+    if differs:
+        raise SettingError(
+            f"The search in {path} {differs}. To go on with it, leave out --seed, --recipe and "
+            "--set; to start another, name another file."
+        )
+    click.echo(f"Going on from iteration {run.iteration} of {path}.", err=True)
+    return search
 
 
 def parse_settings(pairs: tuple[str, ...]) -> dict[str, Any]:

@@ -4,105 +4,104 @@ A thread moves several ants in turn, a step each. One ant's step must wait for i
 processor can overlap the steps of different ants.
 """
 
-import math
+from typing import Any
 
-from formicary.core.arrays import (
-    Flags,
-    Floats,
-    FloatTable,
-    Ints,
-    IntTable,
-    Longs,
-    Singles,
-    SingleTable,
-    Tours,
-)
-from formicary.core.colony.powers import LEAST_WEIGHT, exp2, log2, log_weight, weigh
+from formicary.core.arrays import Flags, Ints, Longs, Singles
+from formicary.core.colony.lanes import LANES, Lane, Nest, Tables, change_trail
+from formicary.core.colony.powers import weigh, weigh_among
+from formicary.core.colony.scent import ALPHA, BETA
 from formicary.core.colony.step import Step
 from formicary.core.colony.trails import find_slot
 from formicary.core.compiling.functions import compiled, inlined
 from formicary.core.compiling.primitives import (
-    call_for_int,
+    fields_of,
+    invoke,
     load_quad,
     make_quad,
     rows_of,
     store_quad,
     struct_at,
+    within,
 )
-from formicary.core.compiling.streams import below, restart
+from formicary.core.compiling.rules import Contract, clear_scratch
 from formicary.core.compiling.structs import Struct, Variable
-from formicary.core.graph.unvisited import Terrain, near_unvisited, set_out, visit
-
-LANES = 8
-# Columns of `Nest.parameters`. The rule's own options follow.
-ALPHA, BETA, OPTIONS = range(3)
+from formicary.core.graph.unvisited import near_unvisited, set_out, visit
 
 # Below this total, weights raised to LEAST_WEIGHT would distort the choice.
 _FAINT = 2.0**-80
-_STRONGEST_WEIGHT = 2.0**100
 
 
-class Nest(Struct):
-    """What all threads share."""
+def _enter_choice(choose: Any) -> Any:
+    def entry(block: Any, step: Step, unused: int) -> int:
+        return choose(step, *fields_of(block))  # type: ignore[no-any-return]
 
-    terrain: Terrain
-    candidates: IntTable
-    trails: FloatTable
-    flat_trails: Floats
-    flat_log_heuristic: Singles
-    parameters: FloatTable  # a row per ant
-    opening: Ints  # the cities every tour begins with
-    link: int  # an open route's extra city, or -1
-    rule: int = 0
-    seed: int = 0
-    visit_rate: float = 0.0
-    visit_target: float = 0.0
-    halt: Flags
+    return entry
+
+
+def _enter_after_step(after_step: Any) -> Any:
+    def entry(block: Any, step: Step, unused: int) -> None:
+        after_step(step, *fields_of(block))
+
+    return entry
+
+
+CHOICE = Contract("choose", ("step",), _enter_choice)
+AFTER_STEP = Contract("after_step", ("step",), _enter_after_step)
 
 
 class Crew(Struct):
     """One thread's workspace."""
 
-    lanes: Longs  # the addresses of its steps
-    first_lane: Step
-    tables: SingleTable  # a flat weight table per lane
-    exponents: FloatTable  # the α and β of each table
-    newest: Variable[int] = 0
+    lanes: Longs  # their addresses
+    first_lane: Lane
+    tables: Tables
     failed_lane: Variable[int] = 0
-    failed_choice: Variable[int] = 0
 
 
 @inlined
-def _lane(crew: Crew, lane: int) -> Step:
-    return struct_at(crew.lanes[lane], crew.first_lane)
+def _lane(crew: Crew, number: int) -> Lane:
+    return struct_at(crew.lanes[number], crew.first_lane)
 
 
 @compiled
-def _begin(nest: Nest, crew: Crew, step: Step, ant: int, tours: Tours) -> int:
+def _tell_listeners(lane: Lane, city: int, position: int) -> None:
+    lane.city, lane.position = city, position
+    for number in range(1, len(lane.hooks)):
+        invoke(struct_at(lane.hooks[number], lane.first_hook).call, None, 0)
+
+
+@compiled
+def _begin(nest: Nest, lane: Lane, ant: int) -> int:
     """Put an ant on its first cities, and give how many those are."""
-    size, width = len(nest.candidates), len(step._weights)
+    size, tables, tour = len(nest.candidates), lane.tables, nest.tours[ant]
     alpha, beta = nest.parameters[ant, ALPHA], nest.parameters[ant, BETA]
-    if alpha != crew.exponents[crew.newest, ALPHA] or beta != crew.exponents[crew.newest, BETA]:
-        crew.newest = (crew.newest + 1) % LANES
-        crew.exponents[crew.newest, ALPHA], crew.exponents[crew.newest, BETA] = alpha, beta
-        table = crew.tables[crew.newest]
+    last, exponents = (tables.filled - 1) % LANES, tables.exponents
+    if not tables.filled or alpha != exponents[last, ALPHA] or beta != exponents[last, BETA]:
+        last, tables.filled = tables.filled % LANES, tables.filled + 1
+        exponents[last, ALPHA], exponents[last, BETA] = alpha, beta
+        table, width = tables.weights[last], len(lane.weights)
         weigh(nest.flat_trails, nest.flat_log_heuristic, alpha, beta, table, rows_of(table, width))
-    step.ant, step._table = ant, crew.newest
-    for option in range(len(step._options)):
-        step._options[option] = nest.parameters[ant, OPTIONS + option]
-    restart(step._stream, nest.seed, ant)
-    set_out(nest.terrain, step._walk)
+    lane.ant, lane.table = ant, last
+    for address in lane.hooks:
+        hook = struct_at(address, lane.first_hook)
+        clear_scratch(hook.call)
+        for place in hook.places:
+            hook.reals[place[0]] = nest.parameters[ant, place[1]]
+    lane.stream.restart(nest.seed, ant)
+    set_out(nest.terrain, lane.walk)
     placed = len(nest.opening)
     for position in range(placed):
-        step.city = tours[ant, position] = nest.opening[position]
-        visit(step._walk, step.city)
-    if placed < size and (placed == 0 or step.city == nest.link):
-        step.city = below(step._stream, size)
-        while not step._walk.unvisited[step.city]:
-            step.city = below(step._stream, size)
-        tours[ant, placed] = step.city
-        visit(step._walk, step.city)
+        lane.city = tour[position] = nest.opening[position]
+        visit(lane.walk, lane.city)
+    if placed < size and (placed == 0 or lane.city == nest.link):
+        lane.city = lane.stream.below(size)
+        while not lane.walk.unvisited[lane.city]:
+            lane.city = lane.stream.below(size)
+        tour[placed] = lane.city
+        visit(lane.walk, lane.city)
         placed += 1
+    for position in range(1, placed if nest.listening else 0):
+        _tell_listeners(lane, tour[position], position + 1)
     return placed
 
 
@@ -124,86 +123,72 @@ def _mask(weights: Singles, listed: Ints, unvisited: Singles, masked: Singles) -
 
 
 @compiled
-def _weigh_unvisited(nest: Nest, step: Step) -> None:
+def _weigh_unvisited(nest: Nest, lane: Lane) -> None:
     """Weigh the few faint candidates that are left against each other alone."""
-    alpha, beta = nest.parameters[step.ant, ALPHA], nest.parameters[step.ant, BETA]
-    weights, top = step._weights, -math.inf
-    for scaling in range(2):
-        for slot in range(len(weights)):
-            if weights[slot]:
-                edge = step.city * len(weights) + slot
-                power = log_weight(
-                    nest.flat_trails[edge], nest.flat_log_heuristic[edge], alpha, beta
-                )
-                top = max(top, power)
-                if scaling:
-                    weights[slot] = exp2(power - top)
+    alpha, beta = nest.parameters[lane.ant, ALPHA], nest.parameters[lane.ant, BETA]
+    weigh_among(nest.trails[lane.city], nest.log_heuristic[lane.city], alpha, beta, lane.weights)
 
 
 @compiled
-def _blend_edge(nest: Nest, crew: Crew, a: int, b: int) -> None:
-    """The local update, of the trail and of every weight table in use."""
-    for _ in range(2 if nest.terrain.space.symmetric else 1):
+def _blend_edge(nest: Nest, tables: Tables, a: int, b: int) -> None:
+    """The local update that `Trails.blend_on_visit` asks for."""
+    for _ in range(2 if nest.terrain.ruler.symmetric else 1):
         slot = find_slot(nest.candidates, a, b)
         if slot >= 0 and nest.trails[a, slot] != nest.visit_target:
-            before = nest.trails[a, slot]
-            after = (1.0 - nest.visit_rate) * before + nest.visit_rate * nest.visit_target
-            nest.trails[a, slot], edge = after, a * len(nest.candidates[a]) + slot
-            for table in range(LANES):
-                alpha = crew.exponents[table, ALPHA]
-                if alpha > 0:
-                    change = after / before
-                    if alpha != 1:
-                        change = exp2(min(alpha * log2(change), 100.0))
-                    weight = crew.tables[table, edge] * change
-                    crew.tables[table, edge] = min(max(weight, LEAST_WEIGHT), _STRONGEST_WEIGHT)
+            kept = (1.0 - nest.visit_rate) * nest.trails[a, slot]
+            change_trail(nest, tables, a, slot, kept + nest.visit_rate * nest.visit_target)
         a, b = b, a
 
 
 @compiled
-def build_tours(nest: Nest, crew: Crew, ants: Ints, tours: Tours, built: Flags) -> bool:
-    """Fill the rows of `tours` that `ants` lists, and mark them in `built`.
+def build_tours(nest: Nest, crew: Crew, ants: Ints, built: Flags) -> bool:
+    """Fill the rows of the nest's tours that `ants` lists, and mark them in `built`.
 
     Ants with equal α and β share a weight table if they are listed together. Gives False if the
-    rule failed, with the details in `crew`.
+    rule chose a city that it may not, and leaves the lane's number in `crew`.
     """
-    size, width = len(nest.candidates), len(crew.first_lane._weights)
-    for table in range(LANES):
-        crew.exponents[table, ALPHA] = -1.0
+    size, width, tables = len(nest.candidates), len(crew.first_lane.weights), crew.tables
+    tables.filled = 0
     for first in range(0, len(ants), LANES):
         lanes, placed = min(LANES, len(ants) - first), 0
-        for lane in range(lanes):
-            placed = _begin(nest, crew, _lane(crew, lane), ants[first + lane], tours)
+        for number in range(lanes):
+            placed = _begin(nest, _lane(crew, number), ants[first + number])
         for position in range(placed, size):
             if nest.halt[0]:
                 return True
-            for lane in range(lanes):
-                step = _lane(crew, lane)
-                weights = rows_of(crew.tables[step._table], width)[step.city]
-                listed = nest.candidates[step.city]
-                step._total = _mask(weights, listed, step._walk.unvisited, step._weights)
-            for lane in range(lanes):
-                step = _lane(crew, lane)
-                if step._total == 0:
-                    city = near_unvisited(nest.terrain, step._walk, step.city, size - position)
-                else:
-                    if step._total < _FAINT:
-                        _weigh_unvisited(nest, step)
-                    step.position = position
-                    city = call_for_int(nest.rule, step)
-                    if city < 0 or city >= size or not step._walk.unvisited[city]:
-                        crew.failed_lane, crew.failed_choice = lane, city
-                        return False
-                step._choice = city
-            for lane in range(lanes):
-                step = _lane(crew, lane)
-                city = step._choice
+            for number in range(lanes):
+                lane = _lane(crew, number)
+                weights = rows_of(tables.weights[lane.table], width)[lane.city]
+                listed = nest.candidates[lane.city]
+                lane.total = _mask(weights, listed, lane.walk.unvisited, lane.weights)
+            for number in range(lanes):
+                lane = _lane(crew, number)
+                if lane.total == 0:
+                    lane.choice = near_unvisited(
+                        nest.terrain, lane.walk, lane.city, size - position
+                    )
+                    continue
+                if lane.total < _FAINT:
+                    _weigh_unvisited(nest, lane)
+                lane.position = position
+                city = lane.choice = invoke(lane.choose, 0, 0)
+                if not within(city, size) or not lane.walk.unvisited[city]:
+                    crew.failed_lane = number
+                    return False
+            for number in range(lanes):
+                lane = _lane(crew, number)
+                city = lane.choice
                 if nest.visit_rate:
-                    _blend_edge(nest, crew, step.city, city)
-                visit(step._walk, city)
-                step.city = tours[step.ant, position] = city
-        for ant in range(first, first + lanes):
-            built[ants[ant]] = 1
+                    _blend_edge(nest, tables, lane.city, city)
+                visit(lane.walk, city)
+                lane.city = nest.tours[lane.ant, position] = city
+            for number in range(lanes if nest.listening else 0):
+                _tell_listeners(_lane(crew, number), _lane(crew, number).city, position + 1)
+        for number in range(lanes):
+            lane = _lane(crew, number)
+            built[lane.ant], home = 1, nest.tours[lane.ant, 0]
             if nest.visit_rate:
-                _blend_edge(nest, crew, tours[ants[ant], size - 1], tours[ants[ant], 0])
+                _blend_edge(nest, tables, lane.city, home)
+            if nest.listening:
+                _tell_listeners(lane, home, size)
     return True

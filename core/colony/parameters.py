@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from formicary.core.components.base import Component
+from formicary.core.arrays import FloatTable, owner_of
+from formicary.core.compiling.rules import Rule
+from formicary.core.components.base import Component, declared
 from formicary.core.components.kinds import Construction
 from formicary.core.components.options import Option
 from formicary.core.errors import SettingError, suggest
@@ -24,23 +26,43 @@ class Parameters(Mapping[str, Any]):
     """
 
     def __init__(self, construction: Construction, others: Sequence[Component], ants: int) -> None:
-        self._construction = construction
-        rule = getattr(construction, "choose", None)
-        self._columns = ["alpha", "beta", *(rule.parameters if rule else ())]
-        self._per_ant = np.empty((ants, len(self._columns)))
+        options = construction.options()
+        rules = (getattr(construction, method, None) for method in ("choose", "after_step"))
+        taken = [name for rule in rules if isinstance(rule, Rule) for name in rule.names[1:]]
+        numeric = [name for name in taken if isinstance(options.get(name), int | float)]
+        columns = list(dict.fromkeys(["alpha", "beta", *numeric]))
+        state = {"components": [construction, *others], "columns": columns, "reported": []}
+        self.restore(None, {**state, "per_ant": np.empty((ants, len(columns)))})
+        self.reset()
+        self.reported = dict.fromkeys(name for name in _USUAL if self.get(name) is not None)
+
+    def snapshot(self) -> dict[str, Any]:
+        return {
+            "components": self._components,
+            "columns": self.columns,
+            "per_ant": self.per_ant,
+            "reported": list(self.reported),
+        }
+
+    def restore(self, run: object, state: dict[str, Any]) -> None:
+        self._components: list[Component] = state["components"]
+        self._construction = self._components[0]
+        self.columns: list[str] = state["columns"]
+        shape = (len(state["per_ant"]), max(2, len(self.columns)))
+        self.per_ant: FloatTable = owner_of(state["per_ant"], shape, np.float64)
+        self.reported = dict.fromkeys(state["reported"])
+        self._waiting: dict[str, Any] = {}  # what each held parameter returns to
         self._owners: dict[str, tuple[Component, Option]] = {}
         self._names: list[str] = []
         self._short_names: dict[str, str] = {}
-        for component in (construction, *others):
-            for name, spec in component._options.items():
-                if spec.type in (int, float, int | None, float | None) or name in self._columns:
+        for component in self._components:
+            for name, spec in declared(component).items():
+                if spec.type in (int, float, int | None, float | None) or name in self.columns:
                     qualified = f"{component.name}.{name}"
                     short = qualified if name in self._owners else name
                     self._names.append(short)
                     self._owners[short] = self._owners[qualified] = (component, spec)
                     self._short_names[short] = self._short_names[qualified] = short
-        self._reset()
-        self._reported = dict.fromkeys(name for name in _USUAL if self.get(name) is not None)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
@@ -55,7 +77,7 @@ class Parameters(Mapping[str, Any]):
         component, spec = self._find(name)
         if not self.is_per_ant(name):
             return getattr(component, spec.name)
-        values = self._per_ant[:, self._columns.index(spec.name)]
+        values = self.per_ant[:, self.columns.index(spec.name)]
         return float(values[0]) if (values == values[0]).all() else values.copy()
 
     def __setitem__(self, name: str, value: ArrayLike) -> None:
@@ -82,7 +104,7 @@ class Parameters(Mapping[str, Any]):
     def is_per_ant(self, name: str) -> bool:
         """Whether the parameter can differ from ant to ant."""
         component, spec = self._find(name)
-        return component is self._construction and spec.name in self._columns
+        return component is self._construction and spec.name in self.columns
 
     def limits(self, name: str) -> tuple[float, float]:
         """The lowest and highest value the parameter accepts; infinite where it has no limit."""
@@ -92,7 +114,7 @@ class Parameters(Mapping[str, Any]):
 
     def _assign(self, name: str, value: ArrayLike) -> None:
         component, spec = self._find(name)
-        per_ant = component is self._construction and spec.name in self._columns
+        per_ant = component is self._construction and spec.name in self.columns
         if spec.type is float and type(value) is float and spec.allows(value):
             vars(component)[spec.name] = value  # tuners come this way thousands of times
         else:
@@ -102,17 +124,17 @@ class Parameters(Mapping[str, Any]):
                 setattr(component, spec.name, float(value))
             elif not per_ant:
                 raise SettingError(f"{name} belongs to the whole colony, and cannot differ by ant.")
-            elif value.shape != (len(self._per_ant),):
-                raise SettingError(f"{name} needs a value for each of {len(self._per_ant)} ants.")
+            elif value.shape != (len(self.per_ant),):
+                raise SettingError(f"{name} needs a value for each of {len(self.per_ant)} ants.")
             else:
                 for extreme in (value.min(), value.max()):
                     spec.check(float(extreme), component.name)
-        for column, held in enumerate(self._columns if per_ant else ()):
-            if held == spec.name:  # twice, if the rule also takes α or β
-                self._per_ant[:, column] = value
-        self._reported[self._short_names[name]] = None
+        if per_ant:
+            self.per_ant[:, self.columns.index(spec.name)] = value
+        self.reported[self._short_names[name]] = None
 
-    def _release(self) -> None:
+    def release(self) -> None:
+        """End every hold."""
         while self._waiting:
             name, value = self._waiting.popitem()
             if value is None:
@@ -120,13 +142,13 @@ class Parameters(Mapping[str, Any]):
             else:
                 self._assign(name, value)
 
-    def _reset(self) -> None:
+    def reset(self) -> None:
         """Give every ant the construction's own values."""
-        self._per_ant[:] = [getattr(self._construction, name) for name in self._columns]
-        self._waiting: dict[str, Any] = {}  # what each held parameter returns to
+        self.per_ant[:] = [getattr(self._construction, name) for name in self.columns]
+        self._waiting.clear()
 
-    def _of_ant(self, ant: int) -> dict[str, float]:
-        values = {name: self[name] for name in self._reported}
+    def of_ant(self, ant: int) -> dict[str, float]:
+        values = {name: self[name] for name in self.reported}
         return {k: float(v[ant] if np.ndim(v) else v) for k, v in values.items() if v is not None}
 
     def _find(self, name: str) -> tuple[Component, Option]:

@@ -1,9 +1,11 @@
 """τ^α · η^β without `pow`, in forms that the compiler turns into vector code."""
 
+import math
+
 import numpy as np
 
 from formicary.core.arrays import Floats, Singles, SingleTable
-from formicary.core.compiling.functions import compiled, vectorised
+from formicary.core.compiling.functions import compiled, inlined, vectorised
 from formicary.core.compiling.primitives import bits_of_double, single_from_bits
 
 _SINGLE = np.float32
@@ -61,6 +63,22 @@ def weigh(
         _lower_to_zero(rows[city])
     for edge in range(len(flat)):
         flat[edge] = exp2(flat[edge])
+
+
+@inlined
+def weigh_among(
+    trails: Floats, log_heuristic: Singles, alpha: float, beta: float, weights: Singles
+) -> None:
+    """Weigh one city's candidates whose weight is not 0 against each other alone."""
+    top = -math.inf
+    for slot in range(len(weights)):
+        if weights[slot]:
+            weights[slot] = log_weight(trails[slot], log_heuristic[slot], alpha, beta)
+            top = max(top, weights[slot])
+        else:
+            weights[slot] = -math.inf
+    for slot in range(len(weights)):
+        weights[slot] = exp2(weights[slot] - top) if weights[slot] > -math.inf else 0.0
 
 
 @vectorised

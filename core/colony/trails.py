@@ -1,39 +1,74 @@
 """Pheromone trails on the candidate edges, and the few ways a policy changes them."""
 
 import math
-from typing import NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from formicary.core.arrays import Flags, Floats, FloatTable, IntTable, Tours, read_only
+from formicary.core.arrays import Flags, Floats, FloatTable, IntTable, Tours, owner_of, read_only
 from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.structs import CHECKED, ReadOnly, Struct, operation
+from formicary.core.components.kinds import Run
 from formicary.core.graph.graph import Graph
+from formicary.core.graph.ruler import require_city
 
 # Trails stay between these, so their logarithms are finite and no sum is denormal or overflows.
 _WEAKEST, _STRONGEST = 1e-280, 1e280
 
 
-class Trails:
+class Trails(Struct):
     """A trail for each edge of `graph.candidates`. Other edges have none.
 
-    On a symmetric problem, a change along a tour applies in both directions.
+    On a symmetric problem, a change along a tour or to one edge applies in both directions.
+
+    Attributes:
+        values: (cities, k), read-only: the trails, in the shape of the candidates.
     """
 
-    def __init__(self, graph: Graph, halt: Flags) -> None:
-        self._graph, self._halt = graph, halt
-        self._values = np.ones(graph.candidates.shape)
-        self._visit_decay = (0.0, 1.0)
-        self._view = read_only(self._values)
+    values: ReadOnly[FloatTable]
+    _values: FloatTable
+    _graph: Graph
 
-    @property
-    def values(self) -> FloatTable:
-        """(cities, k), read-only: the trails, in the shape of the candidates."""
-        return self._view
+    def __init__(self, run: Run) -> None:
+        values = read_only(np.ones(run.graph.candidates.shape))
+        self.restore(run, {"values": values, "visit_decay": (0.0, 1.0)})
 
-    @values.setter
-    def values(self, _: NoReturn) -> None:
-        raise AttributeError("trails.values is read-only; use trails.assign(values)")
+    def snapshot(self) -> dict[str, Any]:
+        return {"values": self.values, "visit_decay": self.visit_decay}
+
+    def restore(self, run: Run, state: dict[str, Any]) -> None:
+        store = owner_of(state["values"], run.graph.candidates.shape, np.float64)
+        super().__init__(values=state["values"], _values=store, _graph=run.graph)
+        self._halt = run.halt
+        self.visit_decay: tuple[float, float] = state["visit_decay"]
+
+    def copy_from(self, other: "Trails") -> None:
+        self._values[...], self.visit_decay = other.values, other.visit_decay
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "values" and name in vars(self):
+            raise AttributeError("trails.values is read-only; use trails.assign(values)")
+        super().__setattr__(name, value)
+
+    @operation
+    def get(self, a: int, b: int) -> float:
+        """The trail from `a` to `b`; 0 if that edge has none."""
+        graph = self._graph
+        if CHECKED:
+            require_edge(a, b, 0.0, graph.cities)
+        return trail_of(self._values, graph.candidates, graph.symmetric, a, b)
+
+    @operation
+    def set(self, a: int, b: int, trail: float) -> None:
+        """Set the trail from `a` to `b`, if that edge has one."""
+        if CHECKED:
+            require_edge(a, b, trail, self._graph.cities)
+        for _ in range(2 if self._graph.symmetric else 1):
+            slot = find_slot(self._graph.candidates, a, b)
+            if slot >= 0:
+                self._values[a, slot] = bounded(trail)
+            a, b = b, a
 
     def assign(self, values: ArrayLike) -> None:
         """Set every trail, to one number or to an array in the shape of `values`."""
@@ -77,7 +112,7 @@ class Trails:
         """
         if not 0 < target < math.inf:
             raise ValueError(f"the target must be finite and positive, not {target}")
-        self._visit_decay = (_share(rate), min(max(target, _WEAKEST), _STRONGEST))
+        self.visit_decay = (_share(rate), min(max(target, _WEAKEST), _STRONGEST))
 
     def clamp(self, low: float, high: float) -> None:
         """Bring every trail into [low, high]."""
@@ -124,6 +159,19 @@ def _share(rate: float) -> float:
 
 
 @inlined
+def bounded(trail: float) -> float:
+    return min(max(trail, _WEAKEST), _STRONGEST)
+
+
+@inlined
+def require_edge(a: int, b: int, trail: float, cities: int) -> None:
+    require_city(a, cities)
+    require_city(b, cities)
+    if not 0 <= trail < math.inf:
+        raise ValueError("a trail must be finite and not negative")
+
+
+@inlined
 def find_slot(candidates: IntTable, city: int, other: int) -> int:
     """Where `other` stands among the candidates of `city`, or -1."""
     listed = candidates[city]
@@ -131,6 +179,16 @@ def find_slot(candidates: IntTable, city: int, other: int) -> int:
         if listed[slot] == other:
             return slot
     return -1
+
+
+@inlined
+def trail_of(trails: FloatTable, candidates: IntTable, symmetric: bool, a: int, b: int) -> float:
+    for _ in range(2 if symmetric else 1):  # either city may be the one that lists the other
+        slot = find_slot(candidates, a, b)
+        if slot >= 0:
+            return float(trails[a, slot])
+        a, b = b, a
+    return 0.0
 
 
 @compiled
@@ -160,6 +218,5 @@ def _change_edges(
             for _ in range(2 if symmetric else 1):
                 slot = find_slot(candidates, a, b)
                 if slot >= 0:
-                    trail = keep * trails[a, slot] + amounts[row]
-                    trails[a, slot] = min(max(trail, _WEAKEST), _STRONGEST)
+                    trails[a, slot] = bounded(keep * trails[a, slot] + amounts[row])
                 a, b = b, a

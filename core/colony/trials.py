@@ -2,13 +2,14 @@
 
 import copy
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from formicary.core.colony.builder import KernelBuilder
 from formicary.core.colony.colony import Colony
-from formicary.core.components.base import Component
-from formicary.core.components.kinds import Controller
+from formicary.core.components.base import Component, declared, shared_arrays
+from formicary.core.components.kinds import Controller, Run
+from formicary.core.search.chain import SearchTiming
 
 _IMMUTABLE = (int, float, bool, str, type(None))
 
@@ -22,7 +23,14 @@ class Trial(Colony):
     def __init__(self, host: Colony, owner: Controller) -> None:
         self._host = host
         place = [controller is owner for controller in host.controllers].index(True)
-        super().__init__(host.run, [*host._unstarted[:place], *host._unstarted[place + 1 :]])
+        super().__init__(host.run, [*host.unstarted[:place], *host.unstarted[place + 1 :]])
+
+    def snapshot(self) -> dict[str, Any]:
+        return {**super().snapshot(), "host": self._host}
+
+    def restore(self, run: Run, state: dict[str, Any]) -> None:
+        super().restore(run, state)
+        self._host = state["host"]
 
     def probe(self, parameters: Mapping[str, float], ants: int) -> float:
         """The shortest length that a few ants reach from the host's present state.
@@ -33,7 +41,7 @@ class Trial(Colony):
         self._set(parameters)
         if len(self.tours):
             self._update_trails()
-        self.build(ants)
+        self._build(min(ants, self.ants))
         return float(self.ant_lengths.min(initial=np.inf))
 
     def rerun(self, parameters: Mapping[str, float], iterations: int) -> float:
@@ -44,20 +52,23 @@ class Trial(Colony):
         solver = self.run.solver
         for part in ("construction", "pheromone", "heuristic"):
             _copy_component(getattr(solver, part), getattr(self, part), {})
-        self.parameters._reset()
+        self.parameters.reset()
         self._set(parameters)
         self._forget_tours()
-        self._received = self._host._received
-        self.trails._values.fill(1.0)
-        # A builder is dear to make, and the kernel's remembers tours in this one case.
-        if not isinstance(self._builder, KernelBuilder) or solver.local_search_on == "improvement":
-            self._builder = self.construction._builder(self)
+        self.received = self._host.received
+        for trails in (self.trails, *self.named_trails.values()):
+            trails.assign(1.0)
+        if solver.local_search_on == "improvement":  # it remembers the best tour built
+            self.timing = SearchTiming(self.run)
         self._start()
         for _ in range(iterations):
             self.iterate()
             if self.out_of_budget:
                 break
-        self.finish()
+        if solver.local_search_on == "end":
+            (tour,), (length,) = self.run.improve(self.best_tour)
+            if self._keep_if_best(tour, float(length)):
+                self._credit_parameters()
         return self.best_length
 
     def hand_over(self) -> None:
@@ -68,14 +79,14 @@ class Trial(Colony):
         host.iteration = iteration
         host.tours, host.ant_lengths = self.tours.copy(), self.ant_lengths.copy()
         host.lengths = self.lengths.copy()
-        host.parameters._reported.update(self.parameters._reported)
+        host.parameters.reported.update(self.parameters.reported)
         if length < host.best_length:
             host.best_tour, host.best_length = tour, length
 
     @property
     def out_of_budget(self) -> bool:
         """Whether the run has no time or tours left for another trial."""
-        return self.run.stopped or self.run.progress >= 1
+        return bool(self.run.stopped or self.run.progress >= 1)
 
     def _set(self, parameters: Mapping[str, float]) -> None:
         for name, value in parameters.items():
@@ -89,23 +100,39 @@ def _copy_colony(source: Colony, target: Colony) -> None:
         id(source): target,
         id(source.trails): target.trails,
         id(source.parameters): target.parameters,
+        id(source.scent): target.scent,
+        id(source.trails.values): target.trails.values,
         id(source.run): source.run,
         id(source.graph): source.graph,
         id(source.rng): source.rng,
     }
+    for name, trails in source.named_trails.items():
+        twin = stand_ins[id(trails)] = target.trails_named(name)
+        stand_ins[id(trails.values)] = twin.values
+        twin.copy_from(trails)
     _copy_component(source.construction, target.construction, stand_ins)
     _copy_component(source.pheromone, target.pheromone, stand_ins)
     _copy_component(source.heuristic, target.heuristic, stand_ins)
-    target.parameters._per_ant[...] = source.parameters._per_ant
-    target.trails._values[...] = source.trails._values
-    target.trails._visit_decay = source.trails._visit_decay
+    target.parameters.per_ant[...] = source.parameters.per_ant
+    target.trails.copy_from(source.trails)
     target.iteration, target.tours = source.iteration, source.tours
     target.lengths, target.ant_lengths = source.lengths, source.ant_lengths
     target.best_tour, target.best_length = source.best_tour, source.best_length
 
 
 def _copy_component(source: Component, target: Component, stand_ins: dict[int, object]) -> None:
-    state = vars(target)
+    """Compiled code holds on to the target, its scratch and the components inside it."""
+    state, kept = vars(target), vars(target).copy()
     state.clear()
     for name, value in vars(source).items():
-        state[name] = value if type(value) in _IMMUTABLE else copy.deepcopy(value, stand_ins)
+        if type(value) in _IMMUTABLE:
+            state[name] = value
+        elif isinstance(value, Component) and name in kept and type(kept[name]) is type(value):
+            state[name] = stand_ins[id(value)] = kept[name]
+            _copy_component(value, state[name], stand_ins)
+        else:
+            if name in declared(source):
+                stand_ins.update(shared_arrays(source))
+            state[name] = copy.deepcopy(value, stand_ins)
+    if "_scratch" in kept:
+        state["_scratch"] = kept["_scratch"]

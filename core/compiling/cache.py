@@ -4,6 +4,7 @@ A file is named by the digest of its code and toolchain, so it is never stale or
 """
 
 import contextlib
+import ctypes
 import functools
 import hashlib
 import importlib.metadata
@@ -17,6 +18,8 @@ from typing import Any
 
 import llvmlite.binding as llvm
 import platformdirs
+
+from formicary.core.compiling import interrupts
 
 # The engines own the loaded code.
 _engines: list[Any] = []
@@ -73,10 +76,10 @@ def toolchain() -> str:
     )
 
 
-def save(key: str, code: bytes, symbol: str, needs_numba: bool) -> None:
+def save(key: str, code: bytes, symbol: str, result: str, needs_numba: bool) -> None:
     """Keep object code in the first folder that takes it, if any does."""
     digest = hashlib.sha256(code).hexdigest()
-    header = {"symbol": symbol, "needs_numba": needs_numba, "sha256": digest}
+    header = {"symbol": symbol, "result": result, "needs_numba": needs_numba, "sha256": digest}
     for folder in _folders(make=True):
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
@@ -86,8 +89,8 @@ def save(key: str, code: bytes, symbol: str, needs_numba: bool) -> None:
             return
 
 
-def load(key: str) -> int | None:
-    """The address of the function saved under `key`. A damaged file counts as missing."""
+def load(key: str) -> tuple[int, str] | None:
+    """The address of a saved function, and its result's form. A damaged file counts as missing."""
     for folder in _folders():
         with contextlib.suppress(OSError, ValueError, KeyError):
             line, _, code = (folder / key).read_bytes().partition(b"\n")
@@ -95,7 +98,7 @@ def load(key: str) -> int | None:
             if header["sha256"] == hashlib.sha256(code).hexdigest():
                 if header["needs_numba"]:
                     _load_numba_runtime()
-                return link(code, header["symbol"])
+                return link(code, header["symbol"]), header["result"]
     return None
 
 
@@ -108,6 +111,10 @@ def _load_numba_runtime() -> None:
 
 def link(code: bytes, symbol: str) -> int:
     """Load object code, and give the address of one of its functions."""
+    llvm.add_symbol(interrupts.ALARM_SYMBOL, ctypes.addressof(interrupts.ALARM))
+    llvm.add_symbol(
+        interrupts.QUESTION_SYMBOL, ctypes.cast(interrupts.is_doomed, ctypes.c_void_p).value
+    )
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()

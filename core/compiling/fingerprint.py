@@ -2,6 +2,7 @@
 
 import contextlib
 import enum
+import functools
 import hashlib
 import inspect
 import opcode
@@ -12,7 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from formicary.core.compiling.structs import Struct, layout
+from formicary.core.compiling.structs import (
+    Struct,
+    annotated_shapes,
+    is_internal,
+    layout,
+    operations,
+)
 
 _PLAIN = (int, float, complex, str, bytes, range, slice, type(None), np.generic, np.dtype)
 _LIBRARIES = ("builtins", "math", "numba", "numpy", "scipy", "typing", "dataclasses", "abc")
@@ -24,16 +31,25 @@ _Seen = dict[int, tuple[int, object]]
 
 def fingerprint(*roots: object) -> str:
     """Digest of functions or classes: their bytecode, and the helpers and constants they name."""
-    digest = hashlib.sha256()
     seen: _Seen = {}
-    for root in roots:
-        for part in _describe(root, seen):
-            digest.update(part if isinstance(part, bytes) else part.encode())
-            digest.update(b"\0")
+    return _digest(part for root in roots for part in _describe(root, seen, True))
+
+
+def _digest(parts: Iterator[str | bytes]) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(part if isinstance(part, bytes) else part.encode())
+        digest.update(b"\0")
     return digest.hexdigest()
 
 
-def _describe(value: Any, seen: _Seen) -> Iterator[str | bytes]:
+@functools.cache
+def _struct_digest(struct: Any) -> str:
+    """Core's structs lead to much code, which does not change while it runs."""
+    return _digest(_describe(struct, {}, False))
+
+
+def _describe(value: Any, seen: _Seen, shorten: bool) -> Iterator[str | bytes]:
     if isinstance(value, (*_PLAIN, enum.Enum)):
         yield repr(value)
     elif isinstance(value, np.ndarray):
@@ -43,9 +59,11 @@ def _describe(value: Any, seen: _Seen) -> Iterator[str | bytes]:
     elif isinstance(value, tuple):
         yield repr(getattr(value, "_fields", len(value)))
         for item in value:
-            yield from _describe(item, seen)
+            yield from _describe(item, seen, shorten)
     elif isinstance(value, types.ModuleType):
         yield value.__name__
+    elif shorten and _is_struct(value) and is_internal(value):
+        yield _struct_digest(value)
     elif id(value) in seen:
         yield f"again {seen[id(value)][0]}"
     elif from_library(value):
@@ -54,7 +72,7 @@ def _describe(value: Any, seen: _Seen) -> Iterator[str | bytes]:
         seen[id(value)] = (len(seen), value)
         yield getattr(value, "__name__", type(value).__name__)
         for part in _parts(value):
-            yield from _describe(part, seen)
+            yield from _describe(part, seen, shorten)
 
 
 def from_library(value: Any) -> bool:
@@ -67,6 +85,10 @@ def from_library(value: Any) -> bool:
     if inspect.isfunction(value) and _is_standard(value.__code__.co_filename):
         return True
     return str(getattr(value, "__module__", "")).partition(".")[0] in _LIBRARIES
+
+
+def _is_struct(value: Any) -> bool:
+    return isinstance(value, type) and issubclass(value, Struct)
 
 
 def _is_standard(path: str) -> bool:
@@ -89,10 +111,12 @@ def _parts(value: Any) -> Iterator[Any]:
         yield value.fget
     elif isinstance(value, staticmethod | classmethod):
         yield value.__func__
+    elif _is_struct(value):
+        yield repr(layout(value))
+        yield from (shape.struct for _, shape in layout(value).values())
+        for name, member in operations(value).items():
+            yield from (name, member, repr(annotated_shapes(getattr(member, "fget", member))))
     elif isinstance(value, type):
-        if issubclass(value, Struct):
-            yield repr(layout(value))
-            yield from (shape.struct for _, shape in layout(value).values())
         if issubclass(value, enum.Enum):
             yield from value
         for name, member in sorted(vars(value).items()):
@@ -101,7 +125,7 @@ def _parts(value: Any) -> Iterator[Any]:
         # A component's own base classes count; the framework's are covered by its version.
         yield from (base for base in value.__bases__ if not base.__module__.startswith("formicary"))
     elif hasattr(value, "_dispatcher"):  # made by numba.vectorize
-        yield value._dispatcher
+        yield value._dispatcher  # noqa: SLF001 - numba has no public way
 
 
 def fixed_signatures(value: Any) -> list[Any]:

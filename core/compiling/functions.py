@@ -1,147 +1,119 @@
-"""The `compiled` decorator: numba compiles a function on first use, typed by its annotations."""
+"""The decorators that have numba compile a function on first use."""
 
-import ctypes
+import contextlib
+import dataclasses
 import functools
-import sys
-import threading
-import time
-import typing
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
+import inspect
+from collections.abc import Callable, Iterator
+from typing import Any, Generic, ParamSpec, TypeVar
 
-from formicary.core.compiling.fingerprint import fingerprint
-from formicary.core.compiling.structs import Shape, shape_of
-
-if TYPE_CHECKING:
-    from formicary.core.compiling.translation import Translation
+from formicary.core.compiling import machine, twins
+from formicary.core.compiling.structs import Shape, annotated_shapes, is_internal, shape_for
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
-_ANNOUNCEMENT = "Compiling for this machine. This takes some seconds, and is done only once."
-_C_TYPES: dict[str, Any] = {"float": ctypes.c_double, "bool": ctypes.c_bool}
-_UNREAD_ERROR = (ctypes.c_void_p * 1)()  # where numba notes an exception
 
+class _Policy:
+    """What decides, beside a function's own marks, which code stands for it.
 
-class _Compiler:
-    """Counts the time spent compiling, which no run is charged for."""
+    Attributes:
+        edition: Rises when checked functions should be looked at again for edits.
+        distrust: While above zero, `unchecked` has no effect.
+    """
 
-    def __init__(self) -> None:
-        self.lock = threading.RLock()
-        self._announced = False
-        # One value, so that another thread never sees half an update.
-        self._spent_and_since: tuple[float, float | None] = (0.0, None)
+    edition = distrust = 0
 
-    @property
-    def busy(self) -> bool:
-        return self._spent_and_since[1] is not None
-
-    def clock(self) -> float:
-        """Seconds on a clock that stands still during compilation."""
-        spent, since = self._spent_and_since
-        return (time.perf_counter() if since is None else since) - spent
-
-    def off_the_clock(self, work: Callable[[], _R]) -> _R:
-        spent, since = self._spent_and_since[0], time.perf_counter()
-        self._spent_and_since = (spent, since)
+    @contextlib.contextmanager
+    def checking_everything(self) -> Iterator[None]:
+        self.distrust += 1
         try:
-            if not self._announced:
-                self._announced = True
-                print(_ANNOUNCEMENT, file=sys.stderr, flush=True)
-            return work()
+            yield
         finally:
-            self._spent_and_since = (spent + time.perf_counter() - since, None)
+            self.distrust -= 1
 
 
-compiler = _Compiler()
+policy = _Policy()
 
 
 class Compiled(Generic[_P, _R]):
-    """Callable from Python, where it releases the GIL, and from other compiled functions."""
+    """Callable from other compiled functions, and from Python, where it releases the GIL."""
 
-    def __init__(self, function: Callable[_P, _R], **options: Any) -> None:
-        functools.update_wrapper(self, function)
-        self.py_func = function
-        self.targetoptions = options
+    def __init__(self, function: Callable[_P, _R], **options: bool) -> None:
+        function = getattr(function, "__func__", function)
+        self.py_func: Any = getattr(function, "py_func", function)
+        functools.update_wrapper(self, self.py_func, updated=())
+        self.targetoptions = {**getattr(function, "targetoptions", {}), **options}
+        self._internal = is_internal(self.py_func)
+        self._callers: dict[object, tuple[int, Callable[..., Any]]] = {}
+
+    @property
+    def checked(self) -> bool:
+        if self._internal:
+            return False
+        return bool(policy.distrust) or not self.targetoptions.get("unchecked")
 
     @functools.cached_property
-    def _shapes(self) -> tuple[list[Shape], Shape]:
-        hints = typing.get_type_hints(self.py_func, include_extras=True)
-        result = shape_of(hints.pop("return"))
-        return [shape_of(hint) for hint in hints.values()], result
+    def annotated(self) -> dict[str, Shape | None]:
+        return annotated_shapes(self.py_func)
 
     @property
     def structs(self) -> list[object]:
         """What the signature adds to the fingerprint."""
-        return [repr(self._shapes), *(shape.struct for shape in self._shapes[0])]
-
-    @functools.cached_property
-    def _translation(self) -> "Translation":
-        from numba.core.compiler_lock import global_compiler_lock
-
-        from formicary.core.compiling.translation import Translation
-
-        with global_compiler_lock:
-            return Translation(self.py_func, *self._shapes, self.targetoptions)
-
-    @property
-    def _numba_type_(self) -> Any:
-        """How numba sees this object when another compiled function names it."""
-        return self._translation.numba_type
-
-    @functools.cached_property
-    def address(self) -> int:
-        """Where the machine code starts, in numba's calling convention."""
-        from formicary.core.compiling import cache
-
-        with compiler.lock:
-            key = f"{self.py_func.__name__}-{fingerprint(cache.toolchain(), self)[:32]}"
-            return cache.load(key) or compiler.off_the_clock(lambda: self._compile(key))
-
-    def _compile(self, key: str) -> int:
-        from formicary.core.compiling import cache
-
-        machine, translation = cache.target_machine(), self._translation
-        module = translation.optimised(machine)
-        code = machine.emit_object(module)
-        # Such a global is an address that holds only in this process.
-        if not any(value.name.startswith("numba.dynamic") for value in module.global_variables):
-            imports = [function.name for function in module.functions if function.is_declaration]
-            needs_numba = any(name.startswith(("NRT_", "numba_")) for name in imports)
-            cache.save(key, code, translation.symbol, needs_numba)
-        return cache.link(code, translation.symbol)
-
-    @functools.cached_property
-    def _entry(self) -> tuple[Any, list[Any], Any]:
-        """The machine code, what turns each argument into words, and the type of its answer."""
-        shapes, result = self._shapes
-        kinds = [_C_TYPES.get(s.form, ctypes.c_int64) for s in shapes for _ in range(1 + s.ndim)]
-        prototype = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *kinds)
-        answer = _C_TYPES.get(result.form, ctypes.c_int64) * 1
-        return prototype(self.address), [shape.words for shape in shapes], answer
+        return [repr(self.annotated), *(s.struct for s in self.annotated.values() if s)]
 
     def __call__(self, *arguments: _P.args, **keywords: _P.kwargs) -> _R:
-        code, converters, answer = self._entry
-        words: list[Any] = []
-        for convert, argument in zip(converters, arguments, strict=True):
-            words += convert(argument)
-        value = answer()
-        # numba answers 0 with a value and -2 with None.
-        if code(value, _UNREAD_ERROR, *words) not in (0, -2):
-            raise RuntimeError(f"compiled function {self.py_func.__name__} raised an error")
-        return None if self._shapes[1].form == "none" else value[0]  # type: ignore[return-value]
+        if self._internal:
+            return self._trusted_caller(*arguments)  # type: ignore[no-any-return]
+        if keywords or len(arguments) != len(self.annotated) - 1:
+            bound = inspect.signature(self.py_func).bind(*arguments, **keywords)
+            bound.apply_defaults()
+            arguments = tuple(bound.arguments.values())  # type: ignore[assignment]
+        checked, given = self.checked, tuple(map(shape_for, arguments))
+        edition, call = self._callers.get((checked, given), (-1, None))
+        if call is None or (checked and edition != policy.edition):
+            for stated, argument in zip(self.annotated.values(), arguments, strict=False):
+                if stated:
+                    stated.words(argument)  # which refuses one of another type
+            call = self._caller(given, checked)
+            self._callers[checked, given] = (policy.edition, call)
+        return call(*arguments)  # type: ignore[no-any-return]
 
-    def __reduce__(self) -> str:
-        return self.py_func.__qualname__
+    @functools.cached_property
+    def _trusted_caller(self) -> Callable[..., Any]:
+        return self._caller([shape for shape in self.annotated.values() if shape][:-1], False)
+
+    def _caller(self, given: Any, checked: bool) -> Callable[..., Any]:
+        shapes = [
+            dataclasses.replace(stated, read_only=checked and found.read_only) if stated else found
+            for stated, found in zip(self.annotated.values(), given, strict=False)
+        ]
+        if code := machine.find_code(self, shapes, checked, self.py_func):
+            return machine.caller(code, shapes)
+        return twins.for_python(self.py_func)  # type: ignore[no-any-return]
+
+    def __reduce__(self) -> Any:
+        if str(self.py_func.__module__).startswith("formicary."):
+            return self.py_func.__qualname__
+        return functools.partial(Compiled, **self.targetoptions), (self.py_func,)
 
 
 def compiled(function: Callable[_P, _R]) -> Compiled[_P, _R]:
+    """Compile a function on first use, with every index checked.
+
+    It takes numbers, arrays and structs. Called from Python, it returns a number or nothing.
+    """
     return Compiled(function)
 
 
 def inlined(function: Callable[_P, _R]) -> Compiled[_P, _R]:
-    """For small helpers in hot loops."""
+    """As `compiled`, and copied into its callers: for small helpers in hot loops."""
     return Compiled(function, forceinline=True)
+
+
+def unchecked(function: Callable[_P, _R]) -> Compiled[_P, _R]:
+    """As `compiled`, but neither it nor what it calls is checked. A fault can then crash."""
+    return Compiled(function, unchecked=True)
 
 
 def vectorised(function: Callable[_P, _R]) -> Compiled[_P, _R]:

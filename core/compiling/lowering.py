@@ -1,120 +1,122 @@
 """Teaches numba our structs and primitives. Imported only when something must be compiled."""
 
 import functools
-import inspect
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils, config, types
-from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import (
-    lower_builtin,
-    models,
-    overload_attribute,
-    overload_method,
-    register_model,
-    type_callable,
-)
-from numba.np.arrayobj import populate_array
+from numba.core import cgutils, types
+from numba.core.imputils import lower_setattr_generic
+from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.np.numpy_support import from_dtype
 
 from formicary.core.compiling import primitives, quads
-from formicary.core.compiling.spans import WORD, Span, make_span
+from formicary.core.compiling.recalling import NOTING
+from formicary.core.compiling.spans import WORD, Span, kept_apart, make_array, make_span
 from formicary.core.compiling.structs import Shape, Struct, layout
-
-_TYPING_ONLY = {"no_cpython_wrapper": True, "_nrt": True}
 
 
 class StructPointer(types.Type):  # type: ignore[misc]
     def __init__(self, struct: type[Struct]) -> None:
-        self.fields = layout(struct)
-        super().__init__(f"{struct.__module__}.{struct.__name__}")
+        self.struct, self.fields = struct, layout(struct)
+        super().__init__(struct.__name__)
+
+    @property
+    def key(self) -> object:
+        return self.struct
 
 
+@register_model(StructPointer)
 class _StructModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, pointer: StructPointer) -> None:
         super().__init__(manager, pointer, WORD.as_pointer())
 
 
+@functools.cache
 def numba_type(shape: Shape) -> Any:
-    if shape.form == "array":
-        return Span(getattr(types, shape.dtype.name), shape.ndim)
+    if shape.noting:
+        return NOTING
+    if shape.ndim:
+        span = Span(from_dtype(shape.dtype), shape.ndim, not shape.read_only)
+        return span if shape.form == "span" else span.array
     if shape.struct:
-        return _pointer_to(cast(Any, shape.struct))
+        return StructPointer(shape.struct)
     scalars = {"int": types.int64, "float": types.float64, "bool": types.boolean}
     return scalars.get(shape.form, types.none)
 
 
-@functools.cache
-def _pointer_to(struct: type[Struct]) -> StructPointer:
-    # numba attaches methods to a class of types, so each struct gets a class of its own.
-    kind = type(f"{struct.__name__}Pointer", (StructPointer,), {})
-    register_model(kind)(_StructModel)
-    for name, member in vars(struct).items():
-        if isinstance(member, property) and member.fget:
-            overload_attribute(kind, name, inline="always", jit_options=_TYPING_ONLY)(
-                _offering(member.fget)
-            )
-        elif inspect.isfunction(member):
-            overload_method(kind, name, inline="always", jit_options=_TYPING_ONLY)(
-                _offering(member)
-            )
-    pointer: StructPointer = kind(struct)
-    return pointer
+def _word(builder: Any, pointer: StructPointer, value: Any, name: str, offset: int = 0) -> Any:
+    return builder.gep(value, [WORD(pointer.fields[name][0] + offset)], inbounds=True)
 
 
-def _offering(function: Callable[..., Any]) -> Callable[..., Any]:
-    return functools.wraps(function)(lambda *arguments: function)
-
-
-@infer_getattr
-class _Fields(AttributeTemplate):  # type: ignore[misc]
-    key = StructPointer
-
-    def generic_resolve(self, pointer: StructPointer, name: str) -> Any:
-        return numba_type(pointer.fields[name][1]) if name in pointer.fields else None
-
-
-def _get_field(context: Any, builder: Any, pointer: StructPointer, value: Any, name: str) -> Any:
-    first, shape = pointer.fields[name]
-    words = [builder.load(builder.gep(value, [WORD(first + i)])) for i in range(1 + shape.ndim)]
-    if not shape.variable:
-        for word in words:
+def get_field(context: Any, builder: Any, pointer: StructPointer, value: Any, name: str) -> Any:
+    shape = pointer.fields[name][1]
+    if shape.same:
+        return value
+    field, first = numba_type(shape), 4 if shape.form == "array" else 0
+    offsets = range(first, first + 1 + shape.ndim)
+    words = [builder.load(_word(builder, pointer, value, name, offset)) for offset in offsets]
+    for word in words:
+        if shape.variable:
+            kept_apart(word, builder, f".{name}")
+        else:
             word.set_metadata("invariant.load", builder.module.add_metadata([]))
-    field = numba_type(shape)
-    if shape.form == "array":
+    if shape.ndim:
         data = builder.inttoptr(words[0], context.get_data_type(field.dtype).as_pointer())
-        return make_span(context, builder, field, data, words[1:])
+        make = make_span if shape.form == "span" else make_array
+        return make(context, builder, field, data, words[1:])
     if shape.form == "struct":
         return builder.inttoptr(words[0], WORD.as_pointer())
-    if shape.form == "float":
-        return builder.bitcast(words[0], ir.DoubleType())
+    if shape.form == "float" or shape.as_float:
+        real = builder.bitcast(words[0], ir.DoubleType())
+        return context.cast(builder, real, types.float64, field)
     return context.cast(builder, words[0], types.int64, field)
 
 
 def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    first, shape = signature.args[0].fields[name]
-    if not shape.variable:
+    pointer = signature.args[0]
+    if name not in pointer.fields or not (shape := pointer.fields[name][1]).variable:
         raise TypeError(f"{name} is read-only")
     stored = types.float64 if shape.form == "float" else types.int64
     word = builder.bitcast(context.cast(builder, arguments[1], signature.args[1], stored), WORD)
-    builder.store(word, builder.gep(arguments[0], [WORD(first)]))
+    address = _word(builder, pointer, arguments[0], name)
+    kept_apart(builder.store(word, address), builder, f".{name}")
 
 
-lower_getattr_generic(StructPointer)(_get_field)
 lower_setattr_generic(StructPointer)(_set_field)
 
 
-def _call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    result, taken = signature.return_type, signature.args[1:]
-    prototype = context.call_conv.get_function_type(result, taken)
-    callee = builder.inttoptr(arguments[0], prototype.as_pointer())
-    status, value = context.call_conv.call_function(builder, callee, result, taken, arguments[1:])
-    if config.BOUNDSCHECK and result == types.float64:  # else a move's fault passes for no gain
-        with builder.if_then(status.is_error):
-            context.call_conv.return_status_propagate(builder, status)
-    return builder.select(status.is_error, context.get_constant(result, primitives.FAILED), value)
+def _invoke(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    convention, result = context.call_conv, signature.return_type
+    pointer, call = signature.args[0], arguments[0]
+    names, taken = ("code", "block", "subject"), [types.int64] * 3
+    code, *given = (get_field(context, builder, pointer, call, name) for name in names)
+    given.append(context.cast(builder, arguments[2], signature.args[2], types.int64))
+    callee = builder.inttoptr(code, convention.get_function_type(result, taken).as_pointer())
+    status, value = convention.call_function(builder, callee, result, taken, given)
+    with cgutils.if_unlikely(builder, status.is_error):
+        blamed = status.code.type(primitives.BLAMED)
+        with builder.if_then(builder.icmp_signed("==", status.code, blamed)):  # a call within
+            convention.return_status_propagate(builder, status)
+        builder.store(builder.sext(status.code, WORD), _word(builder, pointer, call, "status"))
+        cause = builder.ptrtoint(status.excinfoptr, WORD)
+        builder.store(cause, _word(builder, pointer, call, "cause"))
+        suspect = builder.bitcast(call, status.excinfoptr.type)
+        convention.return_status_propagate(
+            builder, status._replace(code=blamed, excinfoptr=suspect)
+        )
+    return value
+
+
+def _fields_of(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    pointer = signature.args[0]
+    fields = [get_field(context, builder, pointer, arguments[0], name) for name in pointer.fields]
+    return context.make_tuple(builder, signature.return_type, fields)
+
+
+def _clear(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    cgutils.memset(builder, builder.inttoptr(arguments[0], cgutils.voidptr_t), arguments[1], 0)
+    return context.get_dummy_value()
 
 
 def _take_ticket(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -134,10 +136,25 @@ def _single_from_bits(context: Any, builder: Any, signature: Any, arguments: Any
     return builder.bitcast(bits, ir.FloatType())
 
 
-def _leading(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = builder.extract_value(arguments[0], 0)
-    items = [builder.load(builder.gep(data, [WORD(i)])) for i in range(len(signature.return_type))]
-    return context.make_tuple(builder, signature.return_type, items)
+def _within(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.icmp_unsigned("<", *arguments)
+
+
+def _unlikely(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    bit = arguments[0].type
+    expect = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(bit, [bit, bit]), "llvm.expect.i1"
+    )
+    return builder.call(expect, [arguments[0], bit(0)])
+
+
+def _assume(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    builder.assume(arguments[0])
+    return context.get_dummy_value()
+
+
+def _head(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.insert_value(arguments[0], arguments[1], 1)
 
 
 def _rows_of(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -147,17 +164,11 @@ def _rows_of(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 def _as_array(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    array = context.make_array(signature.return_type)(context, builder)
-    item = WORD(context.get_abi_sizeof(context.get_data_type(signature.return_type.dtype)))
-    data, size = cgutils.unpack_tuple(builder, arguments[0], 2)
-    populate_array(array, data=data, shape=[size], strides=[item], itemsize=item, meminfo=None)
-    return array._getvalue()
+    return context.cast(builder, arguments[0], signature.args[0], signature.return_type)
 
 
-def _leading_type(values: Any, count: Any) -> Any:
-    if isinstance(count, types.IntegerLiteral):
-        return types.Tuple([values.dtype] * count.literal_value)
-    return None
+def _field_types(pointer: StructPointer) -> Any:
+    return types.Tuple([numba_type(shape) for _, shape in pointer.fields.values()])
 
 
 def _define(primitive: Any, typer: Callable[..., Any], generate: Callable[..., Any]) -> None:
@@ -169,13 +180,17 @@ _define(primitives.make_quad, lambda a, b, c, d: quads.QUAD, quads.make)
 _define(primitives.load_quad, lambda values, first: quads.QUAD, quads.load)
 _define(primitives.count_at_most, lambda quad, limit: types.int64, quads.count_at_most)
 _define(primitives.store_quad, lambda values, first, quad: types.none, quads.store)
-_define(primitives.call_for_int, lambda address, only: types.int64, _call)
-_define(primitives.call_for_float, lambda address, first, second, third: types.float64, _call)
+_define(primitives.invoke, lambda call, like, number: types.unliteral(like), _invoke)
+_define(primitives.fields_of, _field_types, _fields_of)
+_define(primitives.clear, lambda address, size: types.none, _clear)
 _define(primitives.struct_at, lambda address, like: like, _struct_at)
 _define(primitives.take_ticket, lambda counter: types.int64, _take_ticket)
 _define(primitives.bits_of_double, lambda value: types.int64, _bits_of_double)
 _define(primitives.single_from_bits, lambda bits: types.float32, _single_from_bits)
-_define(primitives.leading, _leading_type, _leading)
+_define(primitives.within, lambda index, size: types.boolean, _within)
+_define(primitives.unlikely, lambda condition: types.boolean, _unlikely)
+_define(primitives.assume, lambda condition: types.none, _assume)
+_define(primitives.head, lambda row, count: row, _head)
 _define(primitives.rows_of, lambda flat, width: Span(flat.dtype, 2), _rows_of)
 _define(primitives.as_array, lambda row: types.Array(row.dtype, 1, "C"), _as_array)
 _define(

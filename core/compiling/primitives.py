@@ -2,17 +2,27 @@
 
 from typing import Any, Protocol, SupportsIndex, TypeVar
 
-from formicary.core.arrays import Longs, Singles
+from formicary.core.arrays import Longs, Singles, read_only
+from formicary.core.compiling.structs import fields_by_name
 
 _T = TypeVar("_T")
 
 
-def call_for_int(address: int, *arguments: Any) -> int:
-    """Call the compiled function at `address`. Gives FAILED if it raises."""
+def invoke(call: Any, like: _T, number: int) -> _T:
+    """Call through a `rules.Call`, whose result has the type of `like`.
+
+    If that fails, so does the caller, with the status BLAMED and the call's address.
+    """
     raise NotImplementedError
 
 
-def call_for_float(address: int, *arguments: Any) -> float:
+def fields_of(struct: Any) -> tuple[Any, ...]:
+    """A struct's fields, in order."""
+    return tuple(fields_by_name(struct).values())
+
+
+def clear(address: int, size: int) -> None:
+    """Set so many bytes to zero."""
     raise NotImplementedError
 
 
@@ -34,23 +44,42 @@ def single_from_bits(bits: SupportsIndex) -> float:
     raise NotImplementedError
 
 
-def leading(values: Any, count: int) -> tuple[float, ...]:
-    """The first `count` values as a tuple. `count` must be a constant."""
-    return tuple(values[:count])
-
-
 def rows_of(flat: Any, width: int) -> Any:
     """A flat array as a table with rows of `width`."""
     return flat.reshape(-1, width)
 
 
+def within(index: int, size: int) -> bool:
+    """Whether 0 ≤ index < size, in one comparison."""
+    return 0 <= index < size
+
+
+def unlikely(condition: Any) -> bool:
+    """The condition. The compiler then keeps its registers for the other branch."""
+    return bool(condition)
+
+
+def assume(condition: Any) -> None:
+    """Let the compiler rely on a condition, which must hold."""
+
+
+def head(row: Any, count: int) -> Any:
+    """The first `count` items of a row, still bare."""
+    return row[:count]
+
+
+def noting(owner: Any, city: int, row: Any, distances: Any) -> Any:
+    """`row`. In a loop over it, the owner's `recalled` operation can answer from `distances`."""
+    return row
+
+
 def as_array(row: _T) -> _T:
-    """A row as a full NumPy array, for plugins. Inside the kernel, rows only take an index."""
+    """A row as a full NumPy array, for plugins."""
     return row
 
 
 def as_read_only(row: _T) -> _T:
-    return row
+    return read_only(row)  # type: ignore[type-var]
 
 
 class Quad(Protocol):
@@ -77,4 +106,5 @@ def store_quad(values: Singles, first: int, quad: Quad) -> None:
     raise NotImplementedError
 
 
-FAILED = -(2**62)
+# Statuses that compiled code returns, beside numba's own: 0, -2 for None, and 1 for an error.
+BLAMED, BROKEN_OFF, MISMATCH = 2, 3, 4

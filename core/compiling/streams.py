@@ -3,7 +3,7 @@
 import numpy as np
 
 from formicary.core.compiling.functions import inlined
-from formicary.core.compiling.structs import Struct, Variable
+from formicary.core.compiling.structs import Struct, Variable, operation
 
 _INCREMENT = 0x9E3779B97F4A7C15 - 2**64
 _FIRST_MIXER = 0xBF58476D1CE4E5B9 - 2**64
@@ -11,10 +11,32 @@ _SECOND_MIXER = 0x94D049BB133111EB - 2**64
 
 
 class Stream(Struct):
-    state: Variable[int] = 0
+    """Random numbers for compiled code, which a seed fixes."""
+
+    _state: Variable[int]
+
+    def __init__(self, seed: int = 0) -> None:
+        super().__init__(_state=seed)
+
+    @operation
+    def restart(self, seed: int, number: int) -> None:
+        """Begin stream `number` of the many that `seed` gives."""
+        self._state = _scattered(seed, number)
+
+    @operation
+    def random(self) -> float:
+        """A number in [0, 1)."""
+        self._state = _advanced(self._state)
+        return _shifted(_mix(self._state), 11) * 2.0**-53
+
+    @operation
+    def below(self, limit: int) -> int:
+        """A whole number from 0 to `limit` − 1."""
+        return int(self.random() * limit)
 
 
 def draw_seed(rng: np.random.Generator) -> int:
+    """A seed for streams, from a run's generator."""
     return int(rng.bit_generator.random_raw()) >> 1
 
 
@@ -37,18 +59,10 @@ def _mix(bits: int) -> int:
 
 
 @inlined
-def restart(stream: Stream, seed: int, number: int) -> None:
-    """Begin stream `number` of those that `seed` gives."""
-    stream.state = _mix(seed ^ _times(number + 1, _INCREMENT))
+def _scattered(seed: int, number: int) -> int:
+    return _mix(seed ^ _times(number + 1, _INCREMENT))
 
 
 @inlined
-def uniform(stream: Stream) -> float:
-    """A number in [0, 1)."""
-    stream.state = np.int64(np.uint64(stream.state) + np.uint64(_INCREMENT))  # type: ignore[assignment]
-    return _shifted(_mix(stream.state), 11) * 2.0**-53
-
-
-@inlined
-def below(stream: Stream, limit: int) -> int:
-    return int(uniform(stream) * limit)
+def _advanced(state: int) -> int:
+    return np.int64(np.uint64(state) + np.uint64(_INCREMENT))  # type: ignore[return-value]

@@ -1,10 +1,14 @@
-"""Records that Python and compiled code share. Compiled code receives one pointer to each."""
+"""Records that Python and compiled code share, and how any value is handed over."""
 
+import contextlib
 import ctypes
 import functools
+import inspect
+import numbers
 import typing
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from struct import Struct as Packer
 from typing import Annotated, Any, Literal, TypeAlias, TypeVar, dataclass_transform
 
 import numpy as np
@@ -13,107 +17,276 @@ _T = TypeVar("_T")
 
 # Compiled code may assume that any other field keeps its value during a call.
 Variable: TypeAlias = Annotated[_T, "variable"]
+ReadOnly: TypeAlias = Annotated[_T, "read_only"]
+# The only field of a struct that is another view of the same memory, and so costs no load.
+Same: TypeAlias = Annotated[_T, "same"]
+Noting: TypeAlias = Annotated[_T, "read_only", "noting"]  # see `primitives.noting`
+Full: TypeAlias = Annotated[_T, "full"]  # a NumPy array, and not a bare one
 
+CHECKED = True
+"""In an operation: whether the code that calls it is checked, as Python always is."""
 
-@dataclass(frozen=True)
-class Shape:
-    """How a value of some annotated type is laid out in 64-bit words."""
+LATER: Any = object()
+"""The default of a field of core's own that is set after its struct is made."""
 
-    form: Literal["int", "float", "bool", "none", "array", "struct"]
-    dtype: Any = None
-    ndim: int = 0
-    struct: "type[Struct] | None" = None
-    variable: bool = False
-
-    def words(self, value: Any) -> tuple[Any, ...]:
-        """`value` as compiled code takes it. An array is its address, then its sizes."""
-        if self.ndim:
-            if value.dtype != self.dtype or value.ndim != self.ndim or not value.flags.c_contiguous:
-                raise TypeError(f"expected a contiguous {self.ndim}-D array of {self.dtype}")
-            return (_word_at(id(value) + _DATA_POINTER).value, *value.shape)
-        if self.struct:
-            return (value._address,)
-        return (float(value) if self.form == "float" else int(value),)
-
-
+_NUMBERS: dict[str, Any] = {"int": int, "float": float, "bool": bool}
+_CACHE_LINE_WORDS = 16
 # NumPy's C interface puts an array's address first after the object's header. Reading it there is
 # several times quicker than `array.ctypes.data`.
 _word_at, _DATA_POINTER = ctypes.c_int64.from_address, object.__basicsize__
 
 
-def shape_of(annotation: Any) -> Shape:
+def by_class(function: Callable[..., _T]) -> Callable[..., _T]:
+    """`functools.cache`, which mypy will not let take a struct's class."""
+    return functools.cache(function)
+
+
+def is_internal(code: Any) -> bool:
+    """Whether a function or class is core's own, and so trusted and never edited while it runs."""
+    return str(code.__module__).startswith("formicary.core.")
+
+
+@dataclass(frozen=True)
+class Shape:
+    """How a value is laid out in 64-bit words. A span is a bare array: an address and sizes."""
+
+    form: Literal["int", "float", "bool", "none", "span", "array", "struct"]
+    dtype: Any = None
+    ndim: int = 0
+    struct: "type[Struct] | None" = None
+    variable: bool = False
+    read_only: bool = False
+    same: bool = False
+    noting: bool = False
+    as_float: bool = False  # a number of any form that is kept as a float
+
+    @functools.cached_property
+    def size(self) -> int:
+        return 5 + 2 * self.ndim if self.form == "array" else 1 + self.ndim
+
+    def words(self, value: Any) -> tuple[Any, ...]:
+        """`value` as compiled code takes it."""
+        if self.ndim:
+            if not (
+                isinstance(value, np.ndarray)
+                and value.dtype == self.dtype
+                and value.ndim == self.ndim
+                and value.flags.c_contiguous
+            ):
+                raise TypeError(
+                    f"expected a contiguous {self.ndim}-D array of {self.dtype}, "
+                    f"not {_in_words(value)}"
+                )
+            data = _word_at(id(value) + _DATA_POINTER).value
+            if self.form == "span":
+                return (data, *value.shape)
+            return (0, 0, value.size, value.itemsize, data, *value.shape, *value.strides)
+        if self.struct:
+            if not isinstance(value, self.struct):
+                raise TypeError(f"expected a {self.struct.__name__}, not {_in_words(value)}")
+            return (value.__dict__["_as_parameter_"],)
+        return (float(value) if self.form == "float" else int(value),)
+
+    def plain(self, value: Any) -> Any:
+        """`value` in Python's or NumPy's own type; or a TypeError that says why it is unfit."""
+        (first, *_) = self.words(value)
+        return np.asarray(value) if self.ndim else value if self.struct else first
+
+
+def _in_words(value: Any) -> str:
+    if not isinstance(value, np.ndarray):
+        return f"a {type(value).__name__}"
+    return f"a {'' if value.flags.c_contiguous else 'strided '}{value.ndim}-D one of {value.dtype}"
+
+
+def shape_of(annotation: Any) -> Shape | None:
+    """None for an annotation that says nothing to the compiler."""
+    if isinstance(annotation, Shape):
+        return annotation
     if typing.get_origin(annotation) is Annotated:
         base, *marks = typing.get_args(annotation)
-        if marks == ["variable"]:
-            return Shape(shape_of(base).form, variable=True)
-        return Shape("array", dtype=np.dtype(marks[0]), ndim=marks[1])
+        flags = {
+            mark: True for mark in marks if mark in ("variable", "read_only", "same", "noting")
+        }
+        plain = shape_of(base)
+        if len(marks) > 1 and isinstance(marks[1], int):
+            plain = Shape("array" if "full" in marks else "span", np.dtype(marks[0]), marks[1])
+        return plain and replace(plain, **flags)  # type: ignore[arg-type]
     if isinstance(annotation, type) and issubclass(annotation, Struct):
         return Shape("struct", struct=annotation)
-    scalars = {int: Shape("int"), float: Shape("float"), bool: Shape("bool")}
-    return Shape("none") if annotation in (None, type(None)) else scalars[annotation]
+    if annotation in (None, type(None)):
+        return Shape("none")
+    return Shape(annotation.__name__) if annotation in _NUMBERS.values() else None
+
+
+def annotated_shapes(function: Any) -> dict[str, Shape | None]:
+    """For each parameter, and last for "return": the shape that its annotation states, if any."""
+    shapes: dict[str, Shape | None] = {}
+    for name in (*function.__code__.co_varnames[: function.__code__.co_argcount], "return"):
+        annotation = function.__annotations__.get(name, Any)
+        with contextlib.suppress(NameError):  # a name that only a type checker sees
+            if isinstance(annotation, str):
+                annotation = eval(annotation, function.__globals__)
+        shapes[name] = shape_of(annotation)
+    return shapes
+
+
+def shape_for(value: Any) -> Shape:
+    """The shape of a value that no annotation describes."""
+    if isinstance(value, np.ndarray):
+        return _array_shape(value.dtype, value.ndim, value.flags.writeable)
+    return _shape_for_type(type(value))
 
 
 @functools.cache
-def _layout(struct: Any) -> dict[str, tuple[int, Shape]]:
+def _array_shape(dtype: Any, ndim: int, writeable: bool) -> Shape:
+    if dtype.kind not in "biufc" or dtype == np.float16 or not (ndim and dtype.isnative):
+        raise TypeError(f"compiled code cannot take a {ndim}-D array of {dtype}")
+    return Shape("array", dtype, ndim, read_only=not writeable)
+
+
+@by_class
+def _shape_for_type(kind: Any) -> Shape:
+    for base, plain in (
+        (bool | np.bool_, bool),
+        (numbers.Integral, int),
+        (numbers.Real, float),
+        (Struct, kind),
+    ):
+        if issubclass(kind, base) and (shape := shape_of(plain)):
+            return shape
+    raise TypeError(f"compiled code takes numbers, arrays and structs, not a {kind.__name__}")
+
+
+def operation(method: _T) -> _T:
+    """Offer a method of one of core's structs, or a property's getter, to compiled code too."""
+    vars(method)["is_operation"] = True
+    return method
+
+
+def recalled(method: _T) -> _T:
+    """An operation `(self, a, b) -> float` that agrees with the owner's `primitives.noting`."""
+    vars(method)["is_recalled"] = True
+    return operation(method)
+
+
+@by_class
+def operations(struct: Any) -> dict[str, Any]:
+    """Its marked methods and properties, by name."""
+    members = {name: member for base in struct.__mro__[::-1] for name, member in vars(base).items()}
+    return {n: m for n, m in members.items() if hasattr(getattr(m, "fget", m), "is_operation")}
+
+
+@by_class
+def layout(struct: Any) -> dict[str, tuple[int, Shape]]:
     """Each field's first word and shape."""
     fields, word = {}, 0
-    for name, annotation in typing.get_type_hints(struct, include_extras=True).items():
-        shape = shape_of(annotation)
-        fields[name] = (word, shape)
-        word += 1 + shape.ndim
+    for base in struct.__mro__[::-1]:
+        for name, annotation in inspect.get_annotations(base, eval_str=True).items():
+            shape = shape_of(annotation)
+            if shape is None or shape.form == "none":
+                raise TypeError(
+                    f"{struct.__name__}.{name} must be annotated as int, float, bool, a struct or "
+                    f"an array such as kit.Ints; not {annotation}"
+                )
+            if shape.form in _NUMBERS and not is_internal(base):
+                shape = replace(shape, variable=True)
+            fields[name] = (word, shape)
+            word += shape.size
     return fields
-
-
-layout = typing.cast("Callable[[type[Struct]], dict[str, tuple[int, Shape]]]", _layout)
-_CACHE_LINE_WORDS = 16
 
 
 @dataclass_transform(kw_only_default=True)
 class Struct:
-    """Subclasses declare fields as annotations: numbers, arrays and other structs.
+    """A record that compiled code receives as one pointer.
 
-    Properties and methods can be used on both sides. A number may be left out, and starts
-    at its default.
+    Subclasses declare fields as annotations: numbers, arrays and other structs. Compiled code can
+    set the numbers and write into the arrays. A number that is left out starts at its default.
     """
 
     def __init_subclass__(cls) -> None:
+        cls._setters = {name: _setter(cls, name, *field) for name, field in layout(cls).items()}  # type: ignore[attr-defined]
         for name, (word, shape) in layout(cls).items():
-            if shape.form in ("int", "float", "bool"):
-                setattr(cls, name, _Number(word, shape.form, cls.__dict__.get(name, 0)))
+            if shape.variable and name in inspect.get_annotations(cls):
+                setattr(cls, name, _Number(word, shape, vars(cls).get(name, 0)))
 
     def __init__(self, **values: Any) -> None:
-        size = sum(1 + shape.ndim for _, shape in layout(type(self)).values())
+        kind, state = type(self), vars(self)
         # The padding keeps two threads' structs off one cache line.
-        words = np.zeros(size + _CACHE_LINE_WORDS, np.int64)
-        self.__dict__.update(_words=words, _reals=words.view(np.float64))
-        self.__dict__["_address"] = words.ctypes.data
-        for name in layout(type(self)):
-            setattr(self, name, values[name] if name in values else vars(type(self))[name].default)
-
-    @property
-    def address(self) -> int:
-        return int(self.__dict__["_address"])
+        words = (ctypes.c_int64 * (_size(kind) + _CACHE_LINE_WORDS))()
+        state["_memory"], state["_as_parameter_"] = words, ctypes.addressof(words)  # for ctypes
+        for name, set_field in self._setters.items():  # type: ignore[attr-defined]
+            if name in values:
+                set_field(state, values.pop(name))
+            elif layout(kind)[name][1].form in _NUMBERS:
+                set_field(state, getattr(kind, name, 0))
+            elif getattr(kind, name, None) is not LATER:
+                raise TypeError(f"{kind.__name__} needs the field {name!r}")
+        for name in values:
+            raise TypeError(f"{kind.__name__} has no field {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:
-        word, shape = layout(type(self))[name]
-        if shape.form in ("array", "struct"):
-            self.__dict__["_words"][word : word + 1 + shape.ndim] = shape.words(value)
-        object.__setattr__(self, name, value)
+        if set_field := self._setters.get(name):  # type: ignore[attr-defined]
+            set_field(self.__dict__, value)
+        else:
+            object.__setattr__(self, name, value)
 
     def __reduce__(self) -> Any:
-        raise TypeError(f"{type(self).__name__} holds addresses and cannot be copied")
+        if is_internal(self):
+            raise TypeError(f"a {type(self).__name__} belongs to its run and cannot be copied")
+        return object.__new__, (type(self),), fields_by_name(self)
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        Struct.__init__(self, **fields)
+
+
+@by_class
+def _size(struct: Any) -> int:
+    return sum(shape.size for _, shape in layout(struct).values())
+
+
+def _setter(struct: type, name: str, word: int, shape: Shape) -> Callable[[Any, Any], None]:
+    """Writes a field into a struct's words, and keeps it for Python in the struct's dict."""
+    real = shape.as_float or shape.form == "float"
+    pack, words = Packer("d" if real else f"{shape.size}q").pack_into, shape.words
+    guarded = shape.form == "span" and not is_internal(struct)
+
+    def set_field(state: dict[str, Any], value: Any) -> None:
+        packed = (value,) if real else words(value)
+        if guarded and not value.flags.writeable:
+            raise TypeError(f"{struct.__name__}.{name} cannot hold a read-only array")
+        pack(state["_memory"], 8 * word, *packed)
+        state[name] = value
+        if shape.same:
+            state["_as_parameter_"] = packed[0]
+
+    return set_field
+
+
+def fields_by_name(struct: Struct) -> dict[str, Any]:
+    return {name: getattr(struct, name) for name in layout(type(struct))}
+
+
+def address_of(struct: Struct) -> int:
+    return int(vars(struct)["_as_parameter_"])
+
+
+def reals_of(struct: Struct) -> Any:
+    """Its words, read as floats."""
+    return np.frombuffer(vars(struct)["_memory"], np.float64)
 
 
 class _Number:
     """A field whose only copy is in the struct's words, so both sides see every change."""
 
-    def __init__(self, word: int, form: str, default: float) -> None:
-        self.word, self.default = word, default
-        self.store = "_reals" if form == "float" else "_words"
-        self.convert = {"int": int, "float": float, "bool": bool}[form]
+    def __init__(self, word: int, shape: Shape, default: float) -> None:
+        self.word, self.default, self.convert = word, default, _NUMBERS[shape.form]
+        self.unpack = Packer("d" if shape.as_float or shape.form == "float" else "q").unpack_from
 
-    def __get__(self, struct: Struct, owner: type) -> Any:
-        return self.convert(struct.__dict__[self.store][self.word])
+    def __get__(self, struct: Struct | None, owner: type) -> Any:
+        if struct is None:
+            return self.default
+        return self.convert(self.unpack(struct.__dict__["_memory"], 8 * self.word)[0])
 
     def __set__(self, struct: Struct, value: Any) -> None:
-        struct.__dict__[self.store][self.word] = value
+        raise AttributeError  # unreached; it puts this descriptor before the struct's dict

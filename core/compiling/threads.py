@@ -1,5 +1,6 @@
 """Runs a compiled function on several threads at once."""
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
@@ -9,7 +10,15 @@ class Team:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._pool = ThreadPoolExecutor(max(1, size - 1), thread_name_prefix="formicary")
+        self._open()
+
+    def _open(self) -> None:
+        helpers = self.helpers = set[int]()  # the identifiers of the others
+        self._pool = ThreadPoolExecutor(
+            max(1, self.size - 1),
+            "formicary",
+            initializer=lambda: helpers.add(threading.get_ident()),
+        )
 
     def each(self, work: Callable[[int], object], members: int | None = None) -> None:
         """Call `work(member)` on every thread, or on the first `members`, and wait for all."""
@@ -26,4 +35,6 @@ class Team:
             other.result()
 
     def close(self) -> None:
+        """End the threads. Others start if there is more work."""
         self._pool.shutdown()
+        self._open()

@@ -6,60 +6,86 @@ import select
 import signal
 import socket
 import threading
+import time
 from collections.abc import Callable, Iterator
 from types import FrameType
+from typing import Protocol
 
-from formicary.core.compiling.functions import compiler
+from formicary.core.compiling import interrupts
+from formicary.core.compiling.clock import compiler
+from formicary.core.compiling.threads import Team
 
-_LONGEST_WAIT = 3600.0
+_LONGEST_WAIT = 0.25
 _NUDGE_EVERY = 0.05
+# Compiled code that is still at work this many seconds after the stop is broken off.
+_GRACE = 0.5
 _DONE = 0
 
 
+class Watched(Protocol):
+    team: Team
+
+    @property
+    def stopped(self) -> bool: ...
+    def stop(self, reason: str) -> None: ...
+
+
 @contextlib.contextmanager
-def watch(deadline: float | None, stop: Callable[[str], None]) -> Iterator[None]:
-    """Call `stop(reason)` from another thread. `deadline` is on the compiler's clock.
+def watch(
+    run: Watched, deadline: float | None, *, patient: bool = False
+) -> Iterator[Callable[[], bool]]:
+    """Stop the run from another thread. `deadline` is on the compiler's clock.
 
     After Ctrl-C, KeyboardInterrupt is raised inside any compilation, and on a second Ctrl-C.
+    If `patient`, the first Ctrl-C stops nothing, and is raised when the work is done. Gives a
+    function that says whether one has come.
     """
-    watchdog = _Watchdog(deadline, stop)
+    watchdog = _Watchdog(run, deadline, patient)
     thread = threading.Thread(target=watchdog.guard, name="formicary-watchdog", daemon=True)
     with watchdog.reader, watchdog.writer, watchdog.taking_interrupts():
         thread.start()
         try:
-            yield
+            yield lambda: watchdog.interrupts > 0
         finally:
             watchdog.closing = True
             watchdog.writer.send(bytes([_DONE]))
             thread.join()
+    if patient and watchdog.interrupts:
+        raise KeyboardInterrupt
 
 
 class _Watchdog:
-    def __init__(self, deadline: float | None, stop: Callable[[str], None]) -> None:
+    def __init__(self, run: Watched, deadline: float | None, patient: bool) -> None:
         self.reader, self.writer = socket.socketpair()
         self.writer.setblocking(False)
         self.closing = False
-        self._deadline, self._stop = deadline, stop
-        self._handled = self._nudged = False
+        self.interrupts = 0
+        self._run, self._deadline, self._patience = run, deadline, int(patient)
+        self._worker = threading.get_ident()
+        self._nudged = False
 
     def guard(self) -> None:
-        deadline, interrupted = self._deadline, False
+        run, deadline, heard, stopped_at = self._run, self._deadline, 0, None
         while True:
-            wait = _NUDGE_EVERY if interrupted else _LONGEST_WAIT
+            if run.stopped:
+                stopped_at = stopped_at or time.perf_counter()
+                if time.perf_counter() - stopped_at > _GRACE:
+                    interrupts.break_into([self._worker, *run.team.helpers.copy()], _GRACE)
+            wait = _NUDGE_EVERY if stopped_at else _LONGEST_WAIT
             if deadline is not None:
                 if (left := deadline - compiler.clock()) <= 0:
-                    self._stop("time_limit")
-                    deadline = None
+                    run.stop("time_limit")
+                    deadline, wait = None, 0.0
                 else:
                     wait = min(wait, max(left, 0.001))
             if select.select([self.reader], [], [], wait)[0]:
                 received = self.reader.recv(64)
-                if signal.SIGINT in received:
-                    self._stop("interrupted")
-                    interrupted = True
+                heard += received.count(signal.SIGINT)
+                if heard > self._patience:
+                    run.stop("interrupted")
                 if _DONE in received:
                     return
-            elif interrupted and compiler.busy:
+            elif heard > self._patience and compiler.busy:
                 # The compilation began after Ctrl-C, or swallowed it in a callback.
                 self._nudged = True
                 _thread.interrupt_main()
@@ -80,9 +106,12 @@ class _Watchdog:
             signal.set_wakeup_fd(previous)
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
-        self._stop("interrupted")
-        # A second Ctrl-C breaks into a plugin that does not return.
-        again = self._handled and not self._nudged
-        self._handled, self._nudged = True, False
+        self.interrupts += 1
+        if self.interrupts <= self._patience:
+            return
+        self._run.stop("interrupted")
+        # A further Ctrl-C breaks into a plugin that does not return.
+        again = self.interrupts > 1 + self._patience and not self._nudged
+        self._nudged = False
         if (again or compiler.busy) and not self.closing:
             raise KeyboardInterrupt

@@ -5,13 +5,14 @@ from __future__ import annotations
 import copy
 import dataclasses
 import inspect
+from collections.abc import Mapping
 from types import TracebackType
 from typing import Any, ClassVar, Self, TypeVar, dataclass_transform
 
-from formicary.core.components.options import Option, collect_options, option
-from formicary.core.errors import FormicaryError, PluginError, SettingError, suggest
+import numpy as np
 
-__all__ = ["Component", "blame", "fresh", "option"]
+from formicary.core.components.options import Option, collect_options
+from formicary.core.errors import FormicaryError, PluginError, SettingError, suggest
 
 _C = TypeVar("_C", bound="Component")
 
@@ -74,7 +75,7 @@ class Component:
         return type(self)(**{**self.options(), **options})
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and self.options() == other.options()
+        return type(other) is type(self) and are_equal(self.options(), other.options())
 
     def __hash__(self) -> int:
         return hash(type(self))
@@ -84,10 +85,50 @@ class Component:
         return f"{type(self).__name__}({options})"
 
 
+def declared(component: Component | type[Component]) -> dict[str, Option]:
+    """Its options' declarations, by name."""
+    return component._options  # noqa: SLF001 - a public name could clash with an option's
+
+
+def method_of(component: Component, name: str) -> Any:
+    """Its method of that name, even if it also has an option so named."""
+    if name not in declared(component) and callable(found := getattr(component, name)):
+        return found
+    members = (vars(base).get(name) for base in type(component).__mro__)
+    return next(filter(inspect.isfunction, members)).__get__(component)
+
+
+def are_equal(left: Any, right: Any) -> bool:
+    """`==` for options, which may hold arrays."""
+    if left is right:
+        return True
+    if isinstance(left, np.ndarray) or isinstance(right, np.ndarray):
+        return np.array_equal(left, right)
+    if isinstance(left, Mapping) and isinstance(right, Mapping):
+        return left.keys() == right.keys() and all(are_equal(left[k], right[k]) for k in left)
+    return bool(left == right)
+
+
+def title(component: Component) -> str:
+    """How an error names it."""
+    return f"The {component.kind} plugin {component.name!r}"
+
+
 def fresh(component: _C) -> _C:
     """A copy for one run, which may keep state."""
     with blame(component):
-        return copy.deepcopy(component)
+        return copy.deepcopy(component, shared_arrays(component))
+
+
+def shared_arrays(component: Component) -> dict[int, object]:
+    """By id, the read-only arrays among its options. They may be large, and need no copy."""
+    shared: dict[int, object] = {}
+    for name in declared(component):
+        value = getattr(component, name)
+        for item in value.values() if type(value) is dict else (value,):
+            if type(item) is np.ndarray and not item.flags.writeable:
+                shared[id(item)] = item
+    return shared
 
 
 class blame:  # noqa: N801 - used like a function, in `with`
@@ -105,7 +146,7 @@ class blame:  # noqa: N801 - used like a function, in `with`
         if not isinstance(error, Exception):
             return
         part = self._component
-        who = f"The {part.kind} plugin {part.name!r}"
+        who = title(part)
         if not isinstance(error, FormicaryError):
             raise PluginError(f"{who} failed: {type(error).__name__}: {error}") from error
         # The refusal of a parameter's value names its owner, not the controller that set it.

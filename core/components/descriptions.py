@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Mapping
 from typing import Any
 
-from formicary.core.components.base import Component
+from formicary.core.components.base import Component, declared
 from formicary.core.components.options import describe_type
 
 OPTION_COLUMNS = ("option", "default", "allowed", "meaning")
@@ -27,7 +27,7 @@ def option_rows(component: type[Component]) -> list[tuple[str, str, str, str]]:
             ", ".join(filter(None, (describe_type(spec.type), spec.limits))),
             spec.help,
         )
-        for name, spec in component._options.items()
+        for name, spec in declared(component).items()
     ]
 
 

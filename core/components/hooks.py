@@ -5,17 +5,14 @@ passed as `observers`, plugins registered from a script, and an installed plugin
 run uses one of its components: installing a package never changes another run.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import Any, TypeAlias
 
 import pluggy
 
-if TYPE_CHECKING:
-    from formicary.core.components.base import Component
-    from formicary.core.solving.result import Result
-    from formicary.core.solving.run import Run
+# The rooms that define these come later.
+Run: TypeAlias = Any
+Result: TypeAlias = Any
 
 PROJECT = "formicary"
 hookspec = pluggy.HookspecMarker(PROJECT)
@@ -23,7 +20,7 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 
 
 @hookspec
-def formicary_components() -> Iterable[type[Component]]:
+def formicary_components() -> Iterable[type]:
     """Called once, when the plugin is registered. Return its component classes and recipes."""
     raise NotImplementedError
 

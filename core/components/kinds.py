@@ -1,38 +1,30 @@
 """The kinds of component, and what each must do. A plugin subclasses one of these."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from formicary.core.arrays import Floats, IntTable, Tour, Tours
-from formicary.core.components.base import Component, option
+from formicary.core.components.base import Component
+from formicary.core.components.options import option
+from formicary.core.graph.geometry import Geometry
+from formicary.core.graph.graph import Graph
+from formicary.core.problem.problem import Problem
 
-if TYPE_CHECKING:
-    from formicary.core.colony.colony import Colony
-    from formicary.core.graph.geometry import Geometry
-    from formicary.core.graph.graph import Graph
-    from formicary.core.problem.problem import Problem
-    from formicary.core.search.driver import Stage
-    from formicary.core.solving.budget import Budget
-    from formicary.core.solving.run import Run
-
-
-class Builder(Protocol):
-    """Makes one colony's tours."""
-
-    def build(self, ants: int) -> tuple[Tours, Floats]:
-        """Send out the first `ants` ants. Gives their tours and lengths, after local search."""
+# The rooms that define these come later. A subclass annotates them as `formicary.Run` and so on.
+Budget: TypeAlias = Any
+Colony: TypeAlias = Any
+Run: TypeAlias = Any
 
 
 class Construction(Component):
-    """Decides which city an ant takes next.
+    """Decides how ants build tours.
 
-    Define `choose(step, ...)` under the `rule` decorator. Its further arguments name numeric
-    options; like `alpha` and `beta`, controllers can set them for each ant.
+    Define `choose(step, ...)` under the `rule` decorator, and perhaps `after_step(step, ...)`.
+    Controllers can set their numeric options for each ant, like `alpha` and `beta`. Or define
+    `build`, to make whole tours.
     """
 
     kind = "construction"
@@ -41,10 +33,12 @@ class Construction(Component):
     alpha: float = option(1.0, low=0, help="the weight of the trail")
     beta: float = option(2.0, low=0, help="the weight of the heuristic")
 
-    def _builder(self, colony: Colony) -> Builder:
-        from formicary.core.colony.builder import KernelBuilder
+    def start(self, colony: Colony) -> None:
+        """Set up any state, after the policy has set the first trails."""
 
-        return KernelBuilder(colony)
+    def build(self, colony: Colony, ants: int) -> Any:
+        """The tours of the first `ants` ants, a row each; or a `kit.Searched`."""
+        return colony.walk(range(ants))
 
 
 class Heuristic(Component):
@@ -58,7 +52,7 @@ class Heuristic(Component):
 
 
 class Pheromone(Component):
-    """Decides how trails start and change."""
+    """Decides how trails start and change. A rule `after_step(step, ...)` is a local update."""
 
     kind = "pheromone"
 
@@ -71,29 +65,29 @@ class Pheromone(Component):
 
 
 class LocalSearch(Component):
-    """Improves a tour."""
+    """Improves a tour. Define `try_city(tour, city, ...)` under `rule`, or else `improve`."""
 
     kind = "local-search"
 
+    def start(self, run: Run) -> None:
+        """Set up the state of one run."""
+
     def improve(self, tour: Tour, run: Run) -> ArrayLike | None:
         """Return a better tour, or change `tour` and return None. A longer one is not kept."""
-        raise NotImplementedError("define improve(tour, run)")
+        if not hasattr(self, "try_city"):
+            raise NotImplementedError("define try_city(tour, city) or improve(tour, run)")
+        improved: Tour = run.improve_with(self, tour)
+        return improved
 
 
-class CompiledSearch(LocalSearch):
-    """A built-in search, whose move runs in the shared driver."""
+class Perturbation(Component):
+    """Changes a tour in one place, for better or worse. Define `perturb(tour, ant, ...)`."""
 
-    neighbours: int | None = option(None, low=1, help="candidates tried at a city; none for all")
+    kind = "perturbation"
+    perturb: ClassVar[Any]
 
-    def stage(self, graph: Graph) -> Stage:
-        raise NotImplementedError
-
-    def improve(self, tour: Tour, run: Run) -> Tour:
-        from formicary.core.search.improver import Improver
-
-        tours = run.graph.check_tours(np.array(tour))
-        Improver(run, [self]).improve(tours, run.graph.measure(tours))
-        return tours.reshape(-1)
+    def start(self, colony: Colony) -> None:
+        """Set up any state."""
 
 
 class Controller(Component):
@@ -167,6 +161,9 @@ class Candidates(Component):
 
     kind = "candidates"
 
+    def start(self, run: Run) -> None:
+        """Called before `choose`, so the run has no graph yet."""
+
     def choose(self, geometry: Geometry) -> IntTable:
         """A row for each city, of distinct other cities, in any order."""
         raise NotImplementedError("define choose(geometry)")
@@ -195,6 +192,7 @@ KINDS: dict[str, type[Component]] = {
         Tuner,
         Engine,
         Crossover,
+        Perturbation,
         Candidates,
     )
 }

@@ -15,6 +15,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from formicary.core.components.catalogue import is_component, resolve
 from formicary.core.errors import SettingError, suggest
 
 _REQUIRED: Any = dataclasses.MISSING
@@ -96,7 +97,7 @@ def collect_options(cls: type) -> dict[str, Option]:
     for name in [*annotations, *(key for key in found if key not in annotations)]:
         if name.startswith("_") or "ClassVar" in str(annotations.get(name)):
             continue
-        if name not in annotations and name not in vars(cls):
+        if name not in annotations and (name not in vars(cls) or _is_method(cls, name)):
             continue
         given = vars(cls).get(name, _REQUIRED)
         if isinstance(given, dataclasses.Field):
@@ -111,6 +112,13 @@ def collect_options(cls: type) -> dict[str, Option]:
     return found
 
 
+def _is_method(cls: type, name: str) -> bool:
+    """Whether it overrides a method of its kind, which an option may share its name with."""
+    return any(
+        inspect.isfunction(vars(base).get(name)) for base in cls.__mro__ if "kind" in vars(base)
+    )
+
+
 def _evaluate(annotation: Any, cls: type) -> Any:
     holder = types.SimpleNamespace(__annotations__={"value": annotation})
     try:
@@ -122,10 +130,6 @@ def _evaluate(annotation: Any, cls: type) -> Any:
 
 class _WrongTypeError(Exception):
     pass
-
-
-def _is_component(kind: Any) -> bool:
-    return isinstance(kind, type) and hasattr(kind, "_options")
 
 
 def _is_union(kind: Any) -> bool:
@@ -154,9 +158,7 @@ def _convert(value: Any, kind: Any) -> Any:
     elif origin in (dict, Mapping):
         if isinstance(value, Mapping):
             return {_convert(k, parts[0]): _convert(v, parts[1]) for k, v in value.items()}
-    elif _is_component(kind):
-        from formicary.core.components.registry import resolve
-
+    elif is_component(kind):
         if not isinstance(value, numbers.Number | None):
             return resolve(kind, value)
     else:
@@ -179,7 +181,7 @@ def _convert_scalar(value: Any, kind: type) -> Any:
 
 def _convert_items(value: Any, kinds: tuple[Any, ...]) -> list[Any]:
     any_length = kinds[-1] is ...
-    if any_length and _is_component(kinds[0]):
+    if any_length and is_component(kinds[0]):
         value = _component_list(value)
     if not isinstance(value, list | tuple | np.ndarray) or not (
         any_length or len(value) == len(kinds)
@@ -216,7 +218,7 @@ def describe_type(kind: Any) -> str:
         return f"a list{size}, each {describe_type(parts[0])}"
     if origin in (dict, Mapping):
         return f"a table whose values are each {describe_type(parts[1])}"
-    if _is_component(kind):
+    if is_component(kind):
         return f"{'an' if kind.kind[0] in 'aeiou' else 'a'} {kind.kind} component"
     words = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
     return {**words, type(None): "none"}.get(kind, "an object")

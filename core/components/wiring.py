@@ -1,12 +1,14 @@
 """Connects plugins to the hooks, and refuses those that could never be called."""
 
 import inspect
+import traceback
 from collections.abc import Iterable
+from typing import Any
 
 import pluggy
 
 from formicary.core.components import hooks
-from formicary.core.errors import PluginError, suggest
+from formicary.core.errors import FormicaryError, PluginError, suggest
 
 _PREFIX = f"{hooks.PROJECT}_"
 _MARK = f"{hooks.PROJECT}_impl"
@@ -24,6 +26,21 @@ def hook_manager(plugins: Iterable[object]) -> pluggy.PluginManager:
         except pluggy.PluginValidationError as error:
             raise PluginError(str(error)) from None
     return manager
+
+
+def call_hook(hook: Any, **arguments: Any) -> list[Any]:
+    """The answers of a hook's implementations. One that raises is named in a PluginError."""
+    try:
+        answers: list[Any] = hook(**arguments)
+    except FormicaryError:
+        raise
+    except Exception as error:
+        running = {frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__)}
+        functions = [implementation.function for implementation in hook.get_hookimpls()]
+        at_fault = [f for f in functions if getattr(f, "__code__", None) in running]
+        name = at_fault[0].__qualname__ if at_fault else hook.name
+        raise PluginError(f"The hook {name} failed: {type(error).__name__}: {error}") from error
+    return answers
 
 
 def hook_names(plugin: object) -> list[str]:

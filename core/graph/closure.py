@@ -9,7 +9,7 @@ import numpy as np
 from formicary.core.arrays import Flags, Ints, Tour, Tours
 from formicary.core.compiling.functions import compiled
 from formicary.core.compiling.structs import Struct
-from formicary.core.graph.distances import LOCKED, MATRIX, Space, make_space
+from formicary.core.graph.ruler import LOCKED, MATRIX, Ruler, make_ruler
 from formicary.core.problem.problem import Problem
 
 
@@ -21,7 +21,7 @@ class Chains(Struct):
     follower: Ints  # by city: the next in its chain, or -1
 
 
-class Route:
+class Closure:
     """Translates between a problem's routes and the closed tours of the search."""
 
     def __init__(self, problem: Problem) -> None:
@@ -71,21 +71,21 @@ class Route:
             follower=follower,
         )
 
-    def lock(self, space: Space) -> Space:
-        """`space` with the link and the locked edges."""
+    def lock(self, ruler: Ruler) -> Ruler:
+        """`ruler` with the link and the locked edges."""
         if self.link is None and not self.edges:
-            return space
-        arcs = self.edges + ([(b, a) for a, b in self.edges] if space.symmetric else [])
-        if space.formula == MATRIX:
-            matrix = np.pad(space.matrix, (0, self.size - space.size))
+            return ruler
+        arcs = self.edges + ([(b, a) for a, b in self.edges] if ruler.symmetric else [])
+        if ruler.formula == MATRIX:
+            matrix = np.pad(ruler.matrix, (0, self.size - ruler.size))
             for arc in arcs:
                 matrix[arc] = LOCKED
-            return make_space(MATRIX, matrix, symmetric=space.symmetric)
+            return make_ruler(MATRIX, matrix, symmetric=ruler.symmetric)
         partners = np.full((self.size, 2), -1, np.int32)
         for a, b in arcs:
             partners[a, int(partners[a, 0] >= 0)] = b
-        return make_space(
-            space.formula, space.points, symmetric=True, size=self.size, partners=partners
+        return make_ruler(
+            ruler.formula, ruler.points, symmetric=True, size=self.size, partners=partners
         )
 
     def mend(self, tours: Tours, *, compile: bool = True) -> None:

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from formicary.core.arrays import Flags, Ints, IntTable, Longs, Tour
 from formicary.core.compiling.functions import compiled, inlined
-from formicary.core.compiling.streams import Stream, below, uniform
+from formicary.core.compiling.streams import Stream
 from formicary.core.compiling.structs import Struct, Variable
-from formicary.core.graph.distances import LOCKED
 from formicary.core.graph.graph import Graph
+from formicary.core.graph.ruler import LOCKED
 from formicary.core.problem.limits import require_memory
 
 _FREE = -1
@@ -43,19 +43,19 @@ class _Network(Struct):
 def find_valid_tour(graph: Graph, guess: Tour, seed: int, halt: Flags) -> Tour | None:
     """A tour with every locked edge and no forbidden one, much like `guess`; None if it fails."""
     require_memory(24 * graph.cities**2, f"the roads between {graph.cities} cities")
-    matrix = graph.space.matrix
-    roads = (matrix < graph.geometry.penalty) & (matrix != LOCKED)
+    matrix = graph.ruler.matrix
+    roads = (matrix < graph.penalty) & (matrix != LOCKED)
     np.fill_diagonal(roads, False)
     # Two-way roads are tried first, since without arrows loops merge far more easily.
     two_way = roads & roads.T
     share = 1.0 if graph.symmetric or (two_way == roads).all() else _TWO_WAY_SHARE
-    tour = _find(graph, two_way, guess, Stream(state=seed), halt, share, directed=False)
+    tour = _find(graph, two_way, guess, Stream(seed), halt, share, directed=False)
     if graph.symmetric:
         return tour
     for way in () if tour is None else (tour, tour[::-1].copy()):
-        if (graph.space.matrix[way, np.roll(way, -1)] == LOCKED).sum() == len(graph.route.edges):
+        if (graph.ruler.matrix[way, np.roll(way, -1)] == LOCKED).sum() == len(graph.closure.edges):
             return way
-    return _find(graph, roads, guess, Stream(state=seed), halt, 1.0, directed=True)
+    return _find(graph, roads, guess, Stream(seed), halt, 1.0, directed=True)
 
 
 def _find(
@@ -73,7 +73,7 @@ def _find(
     stops = cities + offset
     joined, locked = np.full((stops, 2), _FREE, np.int32), np.zeros(stops, np.int32)
     ways = [(city, city + offset) for city in range(offset)]
-    for a, b in ways + [(a, b + offset) for a, b in graph.route.edges]:
+    for a, b in ways + [(a, b + offset) for a, b in graph.closure.edges]:
         joined[a, locked[a]], joined[b, locked[b]] = b, a
         locked[[a, b]] += 1
     usable = usable & (locked[:cities, None] < 2) & (locked[offset:] < 2)
@@ -122,7 +122,7 @@ def _are_joined(network: _Network, stop: int, other: int) -> bool:
 @compiled
 def _lift_road(network: _Network, stop: int) -> int:
     """Part `stop` from a random neighbour that it is not locked to, and give that one."""
-    other = network.joined[stop, 1 - below(network.stream, 2 - network.locked[stop])]
+    other = network.joined[stop, 1 - network.stream.below(2 - network.locked[stop])]
     _replace(network, stop, other, _FREE)
     _replace(network, other, stop, _FREE)
     return int(other)
@@ -135,7 +135,7 @@ def _crawl(network: _Network, stop: int, steps: int) -> bool:
         first = network.starts[stop]
         count = network.starts[stop + 1] - first
         network.effort -= count + 4
-        other = network.ends[first + below(network.stream, count)]
+        other = network.ends[first + network.stream.below(count)]
         if step:  # at the first step this would put back the road just lifted
             for road in range(first, first + count):
                 end = network.ends[road]
@@ -184,14 +184,14 @@ def _copy(source: IntTable, target: IntTable) -> None:
 def _pick_stop(network: _Network) -> int:
     """Mostly one on a small loop, or a few roads from it."""
     stops, stream = len(network.joined), network.stream
-    stop = below(stream, stops)
-    for _ in range(stops if below(stream, 4) else 0):
+    stop = stream.below(stops)
+    for _ in range(stops if stream.below(4) else 0):
         if 2 * network.loop_size[stop] <= stops:
             break
-        stop = below(stream, stops)
-    for _ in range(below(stream, _ROAMING)):
+        stop = stream.below(stops)
+    for _ in range(stream.below(_ROAMING)):
         first, last = network.starts[stop], network.starts[stop + 1]
-        choice = first + below(stream, last - first + 1)
+        choice = first + stream.below(last - first + 1)
         stop = network.ends[choice] if choice < last else network.joined[stop, 0]
     return stop
 
@@ -221,9 +221,9 @@ def _join_into_one_loop(network: _Network) -> bool:
             continue
         _lift_road(network, stop)
         # Short worms mend a map; a network without geometry needs long ones.
-        closed = _crawl(network, stop, stops if below(stream, 2) else _SHORT_WORM)
+        closed = _crawl(network, stop, stops if stream.below(2) else _SHORT_WORM)
         now = _count_loops(network) if closed else loops
-        if closed and uniform(stream) < (_HEAT * heat * heat) ** float(max(0, now - loops)):
+        if closed and stream.random() < (_HEAT * heat * heat) ** float(max(0, now - loops)):
             loops = now
             _copy(network.joined, network.kept)
         else:

@@ -4,11 +4,22 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, read_only
 from formicary.core.compiling.functions import compiled
-from formicary.core.graph.distances import FORMULAS, GEO, MATRIX, Space, distance, make_space
-from formicary.core.graph.distances import fill_distances as _fill_distances
+from formicary.core.compiling.structs import CHECKED, Struct, operation
+from formicary.core.graph.curve import curve_through
+from formicary.core.graph.ruler import (
+    FORMULAS,
+    GEO,
+    MATRIX,
+    Ruler,
+    distance,
+    make_ruler,
+    require_city,
+)
+from formicary.core.graph.ruler import fill_distances as _fill_distances
 from formicary.core.problem import metrics
 from formicary.core.problem.problem import Problem
 
@@ -19,10 +30,9 @@ _SPHERE_MATRIX_CITIES = 1500
 # Below this, comparing all pairs takes less time than importing scipy.
 _TREE_CITIES = 3000
 _INSERTION_WIDTH = 128
-_CURVE_BITS = 20
 
 
-class Geometry:
+class Geometry(Struct):
     """What a candidate rule chooses from.
 
     Distances are finite and not negative: negative ones are all raised by `shift`, and a
@@ -31,31 +41,48 @@ class Geometry:
     Attributes:
         cities: How many there are.
         symmetric: Whether distances are the same both ways.
-        lower_bound: A rule that proves no closed tour is shorter may say so here.
+        numbers: The user's number for each city; see the solver's `renumber`.
         check_time: Call it between pieces of long work; it ends the set-up when time is up.
     """
 
-    def __init__(self, problem: Problem, check_time: Callable[[], None] = lambda: None) -> None:
-        self.cities, self.symmetric = problem.cities, problem.symmetric
+    cities: int
+    symmetric: bool
+    _ruler: Ruler
+
+    def __init__(
+        self,
+        problem: Problem,
+        check_time: Callable[[], None] = lambda: None,
+        numbers: Ints | None = None,
+    ) -> None:
         self.check_time = check_time
+        self.numbers = read_only(np.arange(problem.cities) if numbers is None else numbers)
         self.shift, self.penalty = 0.0, np.inf
         self.lower_bound: float | None = None
         self._problem = problem
-        self._nearest = np.empty((self.cities, 0), np.int32)
+        self._nearest = np.empty((problem.cities, 0), np.int32)
+        self.ruler = self._make_ruler()
+        super().__init__(cities=problem.cities, symmetric=problem.symmetric, _ruler=self.ruler)
 
-    @cached_property
-    def space(self) -> Space:
+    @operation
+    def distance(self, a: int, b: int) -> float:
+        if CHECKED:
+            require_city(a, self.cities)
+            require_city(b, self.cities)
+        return distance(self._ruler, a, b)
+
+    def _make_ruler(self) -> Ruler:
         problem = self._problem
         if problem.coordinates is None:
-            return make_space(MATRIX, self._usable_matrix(), symmetric=self.symmetric)
+            return make_ruler(MATRIX, self._usable_matrix(), symmetric=problem.symmetric)
         formula, points = FORMULAS[problem.formula], problem.coordinates
         if formula >= GEO:
             points = metrics.radians(points, problem.formula)
-        space = make_space(formula, np.ascontiguousarray(points), symmetric=True)
-        if self.cities > (_SPHERE_MATRIX_CITIES if formula >= GEO else _MATRIX_CITIES):
-            return space
-        everyone = np.tile(np.arange(self.cities, dtype=np.int32), (self.cities, 1))
-        return make_space(MATRIX, row_distances(space, everyone), symmetric=True)
+        ruler = make_ruler(formula, np.ascontiguousarray(points), symmetric=True)
+        if problem.cities > (_SPHERE_MATRIX_CITIES if formula >= GEO else _MATRIX_CITIES):
+            return ruler
+        everyone = np.tile(np.arange(problem.cities, dtype=np.int32), (problem.cities, 1))
+        return make_ruler(MATRIX, row_distances(ruler, everyone), symmetric=True)
 
     def _usable_matrix(self) -> FloatTable:
         matrix = np.ascontiguousarray(self._problem.matrix)
@@ -65,7 +92,7 @@ class Geometry:
             np.fill_diagonal(matrix, 0.0)
         if matrix.max() == np.inf:
             allowed = np.isfinite(matrix)
-            self.penalty = 2.0 * self.cities * float(matrix.max(initial=0, where=allowed)) or 1.0
+            self.penalty = 2.0 * len(matrix) * float(matrix.max(initial=0, where=allowed)) or 1.0
             matrix = np.where(allowed, matrix, self.penalty)
         return matrix
 
@@ -90,13 +117,19 @@ class Geometry:
     @cached_property
     def curve(self) -> Ints:
         """The cities along a Hilbert curve, which keeps near ones together; else in order."""
-        if self.plane is None:
-            return np.arange(self.cities, dtype=np.int32)
-        return _hilbert_order(self.plane)
+        return read_only(curve_through(self._problem))
 
     def distances(self, lists: IntTable) -> FloatTable:
         """The distance from each city to the cities in its row of `lists`."""
-        return row_distances(self.space, lists)
+        return row_distances(self.ruler, lists)
+
+    def between(self, a: ArrayLike, b: ArrayLike) -> NDArray[np.float64]:
+        """The distances from cities `a` to cities `b`, broadcast together."""
+        return pair_distances(self.ruler, a, b)
+
+    def prove_bound(self, length: float) -> None:
+        """Tell the result that no closed tour is shorter than this, in these distances."""
+        self.lower_bound = float(length - self.cities * self.shift)
 
     def nearest(self, count: int) -> IntTable:
         """Each city's `count` nearest others, nearest first; all of them if there are fewer."""
@@ -136,44 +169,51 @@ class Geometry:
         if count <= _INSERTION_WIDTH:
             for piece in self.slices(size):
                 _insert_nearest(
-                    self.space, self.curve, piece.start, piece.stop, found, np.empty(count)
+                    self.ruler, self.curve, piece.start, piece.stop, found, np.empty(count)
                 )
             return
         for piece in self.slices(20 * size):
             cities = np.arange(piece.start, piece.stop, dtype=np.int32)
             others = (cities[:, None] + np.arange(1, size, dtype=np.int32)) % size
-            order = np.argsort(row_distances(self.space, others, cities), axis=1, kind="stable")
+            order = np.argsort(row_distances(self.ruler, others, cities), axis=1, kind="stable")
             found[piece] = np.take_along_axis(others, order[:, :count], axis=1)
 
 
-def row_distances(space: Space, heads: IntTable, tails: Ints | None = None) -> FloatTable:
+def row_distances(ruler: Ruler, heads: IntTable, tails: Ints | None = None) -> FloatTable:
     """Distances from `tails[i]`, by default city i, to the cities in row i of `heads`."""
     tails = np.arange(len(heads), dtype=np.int32) if tails is None else tails
     for cities in (heads, tails):
-        if cities.size and not 0 <= cities.min() <= cities.max() < space.size:
-            raise IndexError(f"cities are numbered 0 to {space.size - 1}")
+        if cities.size and not 0 <= cities.min() <= cities.max() < ruler.size:
+            raise IndexError(f"cities are numbered 0 to {ruler.size - 1}")
     if len(tails) != len(heads):
         raise ValueError(f"{len(tails)} cities were given for {len(heads)} rows")
     found = np.empty(heads.shape)
     _fill_distances(
-        space, np.ascontiguousarray(tails, np.int32), np.ascontiguousarray(heads, np.int32), found
+        ruler, np.ascontiguousarray(tails, np.int32), np.ascontiguousarray(heads, np.int32), found
     )
     return found
 
 
+def pair_distances(ruler: Ruler, a: ArrayLike, b: ArrayLike) -> NDArray[np.float64]:
+    tails, heads = np.broadcast_arrays(np.asarray(a), np.asarray(b))
+    if tails.ndim == 2 and tails.size and not tails.strides[1]:  # a row for each of some cities
+        return row_distances(ruler, heads, tails[:, 0])
+    return row_distances(ruler, heads.reshape(-1, 1), tails.ravel()).reshape(tails.shape)
+
+
 @compiled
 def _insert_nearest(
-    space: Space, curve: Ints, first: int, last: int, found: IntTable, gaps: Floats
+    ruler: Ruler, curve: Ints, first: int, last: int, found: IntTable, gaps: Floats
 ) -> None:
     """Fill the rows of the cities at places `first` to `last` along the curve."""
-    count, size = len(gaps), space.size
+    count, size = len(gaps), ruler.size
     for origin in range(first, last):
         city = curve[origin]
         # Going outwards meets near cities first, and spreads ties so that rows do not all agree.
         for seen in range(size - 1):
             along = origin + ((seen >> 1) + 1) * (1 - 2 * (seen & 1))
             other = curve[along + size * ((along < 0) - (along >= size))]
-            gap = distance(space, city, other)
+            gap = distance(ruler, city, other)
             if seen >= count and gap >= gaps[count - 1]:
                 continue
             place = min(seen, count - 1)
@@ -181,18 +221,3 @@ def _insert_nearest(
                 gaps[place], found[city, place] = gaps[place - 1], found[city, place - 1]
                 place -= 1
             gaps[place], found[city, place] = gap, other
-
-
-def _hilbert_order(points: FloatTable) -> Ints:
-    corner = points.min(axis=0)
-    extent = float((points - corner).max()) or 1.0
-    last = 2**_CURVE_BITS - 1
-    x, y = np.ascontiguousarray(((points - corner) / extent * last).T, dtype=np.int32)
-    along = np.zeros(len(points), np.int64)
-    for bit in reversed(range(_CURVE_BITS)):
-        right, upper = (x >> bit) & 1, (y >> bit) & 1
-        along = 4 * along + ((3 * right) ^ upper)
-        # In the lower quadrants the curve runs transposed, and in the right one also backwards.
-        backwards, swap = (right & ~upper) * last, (x ^ y) * (1 - upper)
-        x, y = x ^ swap ^ backwards, y ^ swap ^ backwards
-    return np.argsort(along, kind="stable").astype(np.int32)

@@ -7,9 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from formicary.core.arrays import Floats, FloatTable, IntTable, Tour, Tours, read_only
-from formicary.core.graph.closure import Route
-from formicary.core.graph.distances import are_permutations, fill_free_lengths
-from formicary.core.graph.geometry import Geometry, row_distances
+from formicary.core.compiling.structs import CHECKED, ReadOnly, Struct, operation
+from formicary.core.graph.closure import Closure
+from formicary.core.graph.geometry import Geometry, pair_distances, row_distances
+from formicary.core.graph.ruler import (
+    Ruler,
+    are_permutations,
+    distance,
+    fill_free_lengths,
+    require_city,
+)
 from formicary.core.graph.unvisited import Terrain, make_walk, walk_greedily
 
 # Up to this size, an ant whose candidates have run out looks through a longer list, and then at
@@ -19,7 +26,7 @@ _SPARE_NEIGHBOURS = 64
 _WINDOW = 12
 
 
-class Graph:
+class Graph(Struct):
     """Every problem, seen as a closed tour over distances that are finite and not negative.
 
     An open route has one city more than its problem: the last, which links its two ends.
@@ -29,37 +36,62 @@ class Graph:
         symmetric: Whether distances are the same both ways.
         candidates: (cities, k), read-only: each city's candidate next cities, nearest first.
         candidate_distances: (cities, k), read-only: the distances to them.
+        link: An open route's extra city, or -1.
+        fixed_edges: The pairs of cities that every tour joins, those at the link included.
+        penalty: The distance of a forbidden edge; inf if there is none.
+        numbers: The user's number for each city but the link.
     """
 
-    def __init__(self, geometry: Geometry, route: Route, lists: IntTable) -> None:
-        self.geometry, self.route = geometry, route
-        self.cities, self.symmetric = route.size, geometry.symmetric
-        self.space = route.lock(geometry.space)
+    cities: int
+    symmetric: bool
+    link: int
+    candidates: ReadOnly[IntTable]
+    candidate_distances: ReadOnly[FloatTable]
+    _ruler: Ruler
+
+    def __init__(self, geometry: Geometry, closure: Closure, lists: IntTable) -> None:
+        self.geometry, self.closure = geometry, closure
+        self.fixed_edges = tuple(closure.edges)
+        self.penalty, self.numbers = geometry.penalty, geometry.numbers
+        self.ruler = closure.lock(geometry.ruler)
         gaps = np.empty(lists.shape)
         lists = np.array(lists, np.int32, order="C")
         for piece in geometry.slices(20 * lists.shape[1]):
             cities = np.arange(piece.start, piece.stop, dtype=np.int32)
-            gaps[piece] = row_distances(geometry.space, lists[piece], cities)
+            gaps[piece] = row_distances(geometry.ruler, lists[piece], cities)
             if (np.diff(gaps[piece], axis=1) < 0).any():
                 order = np.argsort(gaps[piece], axis=1, kind="stable")
                 lists[piece] = np.take_along_axis(lists[piece], order, axis=1)
                 gaps[piece] = np.take_along_axis(gaps[piece], order, axis=1)
-        if route.link is not None:
+        if closure.link is not None:
             lists, gaps = _with_link(lists, gaps)
-        self.candidates: IntTable = read_only(lists)
-        self.candidate_distances: FloatTable = read_only(gaps)
-        fixed = np.array([edge for edge in route.edges if route.link not in edge], np.int32)
+        super().__init__(
+            cities=closure.size,
+            symmetric=geometry.symmetric,
+            link=-1 if closure.link is None else closure.link,
+            candidates=read_only(lists),
+            candidate_distances=read_only(gaps),
+            _ruler=self.ruler,
+        )
+        fixed = np.array([edge for edge in closure.edges if closure.link not in edge], np.int32)
         self.locked_length = (
-            float(row_distances(geometry.space, fixed[:, 1:], fixed[:, 0]).sum())
+            float(row_distances(geometry.ruler, fixed[:, 1:], fixed[:, 0]).sum())
             if len(fixed)
             else 0.0
         )
 
+    @operation
+    def distance(self, a: int, b: int) -> float:
+        """From `a` to `b`. A fixed edge is -inf, so that no change that removes it can gain."""
+        if CHECKED:
+            require_city(a, self.cities)
+            require_city(b, self.cities)
+        return distance(self._ruler, a, b)
+
     def distances(self, a: ArrayLike, b: ArrayLike) -> NDArray[np.float64]:
         """The distances from cities `a` to cities `b`, broadcast together. A fixed edge is 0."""
-        tails, heads = np.broadcast_arrays(np.asarray(a), np.asarray(b))
-        found = row_distances(self.space, heads.reshape(-1, 1), tails.ravel())
-        return np.maximum(found, 0.0).reshape(tails.shape)
+        found = pair_distances(self.ruler, a, b)
+        return np.maximum(found, 0.0, out=found)
 
     def check_tours(self, tours: Any) -> Tours:
         """One tour or many as a table of int32; ValueError unless each has every city once."""
@@ -79,23 +111,30 @@ class Graph:
 
     def measure(self, tours: Tours) -> Floats:
         """The lengths of checked tours. One that lacks a fixed edge is first mended in place."""
-        self.route.mend(tours)
+        self.closure.mend(tours)
         lengths = np.empty(len(tours))
-        fill_free_lengths(self.space, tours, lengths)
+        fill_free_lengths(self.ruler, tours, lengths)
         return lengths + self.locked_length
 
     def true_length(self, length: float) -> float:
         """A tour's length in the problem's own distances; inf if it takes a forbidden edge."""
-        if length >= self.geometry.penalty:
+        if length >= self.penalty:
             return np.inf
-        edges = self.geometry.cities - (self.route.link is not None)
+        edges = self.geometry.cities - (self.closure.link is not None)
         return length - edges * self.geometry.shift
+
+    @cached_property
+    def candidate_costs(self) -> FloatTable:
+        """`candidate_distances` as compiled code measures them: with -inf for a fixed edge."""
+        if not self.fixed_edges:
+            return self.candidate_distances
+        return row_distances(self.ruler, self.candidates)
 
     @cached_property
     def typical_distance(self) -> float:
         """The median distance from a city to its nearest distinct one. Never zero."""
         gaps = self.candidate_distances
-        usable = (gaps > 0) & (gaps < self.geometry.penalty)
+        usable = (gaps > 0) & (gaps < self.penalty)
         nearest = gaps[np.arange(self.cities), usable.argmax(axis=1)][usable.any(axis=1)]
         return float(np.median(nearest)) if len(nearest) else 1.0
 
@@ -103,14 +142,18 @@ class Graph:
     def greedy_tour(self) -> Tour:
         """The nearest-neighbour tour from city 0, or from the route's start."""
         tour = np.empty(self.cities, np.int32)
-        opening = self.route.opening if len(self.route.opening) else np.zeros(1, np.int32)
+        opening = self.closure.opening if len(self.closure.opening) else np.zeros(1, np.int32)
         walk_greedily(self.terrain, make_walk(self.cities), opening, tour)
-        self.route.mend(tour[None])
+        self.closure.mend(tour[None])
         return read_only(tour)
 
     @cached_property
     def greedy_length(self) -> float:
         return float(self.measure(self.greedy_tour[None].copy())[0])
+
+    def replace_greedy(self, tour: Tour, length: float) -> None:
+        """Let a valid tour stand in for a greedy one that takes a forbidden edge."""
+        vars(self).update(greedy_tour=tour, greedy_length=length)
 
     @cached_property
     def terrain(self) -> Terrain:
@@ -118,14 +161,14 @@ class Graph:
         nearest, curve = self.candidates, geometry.curve
         if self.cities <= _SPARE_CITIES:
             nearest = geometry.nearest(_SPARE_NEIGHBOURS)
-        if self.route.link is not None:
-            curve = self.route.to_tour(curve)
+        if self.closure.link is not None:
+            curve = self.closure.to_tour(curve)
             nearest = nearest if len(nearest) == self.cities else np.vstack([nearest, nearest[0]])
         after, before = np.empty((2, self.cities), np.int32)
         after[curve], before[curve] = np.roll(curve, -1), np.roll(curve, 1)
         exact = geometry.points is None or self.cities <= _SPARE_CITIES
         window = self.cities if exact else _WINDOW
-        return Terrain(space=self.space, nearest=nearest, after=after, before=before, window=window)
+        return Terrain(ruler=self.ruler, nearest=nearest, after=after, before=before, window=window)
 
 
 def _with_link(lists: IntTable, gaps: FloatTable) -> tuple[IntTable, FloatTable]:

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from formicary.core.arrays import Ints
-from formicary.core.graph.geometry import Geometry
+from formicary.core.graph.curve import curve_through
 from formicary.core.problem.problem import Problem
 
 # Smaller problems fit the processor's cache in any order.
@@ -24,7 +24,7 @@ class Numbering:
         self.cities = self._numbers = np.arange(problem.cities, dtype=np.int32)
         if not wanted or problem.coordinates is None or problem.cities < _FEWEST_CITIES:
             return
-        curve = Geometry(problem).curve
+        curve = curve_through(problem)
         # City 0 keeps its number: closed tours start there, and it is the depot.
         self.cities = np.roll(curve, -int(curve.argmin()))
         self._numbers = np.empty_like(curve)

@@ -7,14 +7,14 @@ import numpy as np
 from formicary.core.arrays import Ints, IntTable, Singles, Tour
 from formicary.core.compiling.functions import compiled, inlined
 from formicary.core.compiling.structs import Struct
-from formicary.core.graph.distances import Space, distance
+from formicary.core.graph.ruler import Ruler, distance
 
 # Room after each array keeps two threads' walks off one cache line.
 _PADDING = 32
 
 
 class Terrain(Struct):
-    space: Space
+    ruler: Ruler
     nearest: IntTable  # looked through first
     after: Ints  # all cities as a ring along the space-filling curve
     before: Ints
@@ -61,8 +61,8 @@ def near_unvisited(terrain: Terrain, walk: Walk, city: int, left: int) -> int:
     for _ in range(min(terrain.window, (left + 1) // 2)):
         ahead, behind = walk.after[ahead], walk.before[behind]
         forward, backward = (
-            distance(terrain.space, city, ahead),
-            distance(terrain.space, city, behind),
+            distance(terrain.ruler, city, ahead),
+            distance(terrain.ruler, city, behind),
         )
         # Arithmetic instead of branches, which would be mispredicted half the time.
         other = ahead + (behind - ahead) * (backward < forward)

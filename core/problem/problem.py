@@ -276,3 +276,21 @@ def matrix_problem(
         _ids=ids,
         _display=display,
     )
+
+
+def problem_state(problem: Problem) -> dict[str, Any]:
+    """All that `problem_from` needs to make it again."""
+    return {name.lstrip("_"): value for name, value in problem.__getstate__().items()}
+
+
+def problem_from(state: dict[str, Any]) -> Problem:
+    """Checked as any other problem is."""
+    shared = {
+        key: state[key] for key in ("name", "metric", "labels", "ids", "fixed_edges", "display")
+    }
+    if state["matrix"] is None:
+        problem = coordinate_problem(state["coordinates"], formula=state["formula"], **shared)
+    else:
+        problem = matrix_problem(state["matrix"], **shared)
+    routed = problem.with_route(state["start"], state["end"], state["open"])
+    return replace(routed, _optimum=state["optimum"], source=state["source"])

@@ -1,140 +1,167 @@
 """Applies compiled moves at the cities in a queue until none improves the tour.
 
-A move is `move(search, city, stage) -> gain`. It changes the ring only when it gains. The
-cities at the edges it changed join the queue again; all others are not looked at.
+A move leaves the tour changed only when it gains. The cities at the edges it changed join the
+queue again; all others are not looked at.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import dataclasses
+import functools
 from typing import Any
 
-import numpy as np
-
-from formicary.core.arrays import Flags, Floats, FloatTable, Ints, IntTable, Longs, Tour, Tours
-from formicary.core.compiling.functions import Compiled, compiled, inlined
-from formicary.core.compiling.primitives import call_for_float, take_ticket
+from formicary.core.arrays import Flags, Floats, Ints, Longs, Tours
+from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.primitives import (
+    fields_of,
+    invoke,
+    struct_at,
+    take_ticket,
+)
+from formicary.core.compiling.rules import Call, Contract, clear_scratch
+from formicary.core.compiling.streams import Stream
 from formicary.core.compiling.structs import Struct, Variable
-from formicary.core.graph.distances import Space, free_length
-from formicary.core.graph.graph import Graph
-from formicary.core.search.ring import JOURNAL_SIZE, Ring, load, make_ring, save
+from formicary.core.graph.ruler import Ruler, free_length
+from formicary.core.search.ledger import Ledger, add_up
+from formicary.core.search.ring import Ring, load, save, undo
+from formicary.core.search.tour import Tour
 
-MAX_DEPTH = 100
-# The most exchanges that one move logs.
-MOVE_ENTRIES = 3 * MAX_DEPTH
-_ROUNDING = 1e-14
-
-
-@dataclass(frozen=True)
-class Stage:
-    """A compiled move, how many candidates it tries at a city, and how far it reaches."""
-
-    move: Compiled[Any, float]
-    breadth: int | None = None
-    depth: int = 1
+# While changes are kept for undoing, no move is tried once so many are on record.
+_MOST_ON_RECORD = 7892
 
 
-class Search(Struct):
+def _enter_move(try_city: Any) -> Any:
+    def entry(block: Any, tour: Tour, city: int) -> float:
+        return try_city(tour, city, *fields_of(block))  # type: ignore[no-any-return]
+
+    return entry
+
+
+@functools.cache
+def audited_move(path: int, flat: bool) -> Contract:
+    """`MOVE` for checked code. Knowing the metric and the ring's form pays for its checks."""
+
+    def enter(try_city: Any) -> Any:
+        def entry(block: Any, tour: Tour, city: int) -> float:
+            mark = tour.mark()
+            tour._begin_move(city, path, flat)  # noqa: SLF001 - this pair is kept from plugins
+            gain = try_city(tour, city, *fields_of(block))
+            return tour._end_move(mark, gain)  # noqa: SLF001
+
+        return entry
+
+    return dataclasses.replace(MOVE, enter=enter)
+
+
+def _enter_perturbation(perturb: Any) -> Any:
+    def entry(block: Any, tour: Tour, ant: int) -> None:
+        perturb(tour, ant, *fields_of(block))
+
+    return entry
+
+
+MOVE = Contract("try_city", ("tour", "city"), _enter_move)
+PERTURBATION = Contract("perturb", ("tour", "ant"), _enter_perturbation)
+
+
+class Driver(Struct):
     """One thread's workspace."""
 
     ring: Ring
-    space: Space
-    near: IntTable
-    near_distance: FloatTable
-    moves: Longs
-    breadth: Ints  # by stage
-    depth: Ints
-    exhaustive: bool  # every city is every other's candidate
+    ruler: Ruler
+    ledger: Ledger
+    stream: Stream
+    moves: Longs  # the addresses of their calls
+    perturbation: Call
+    exhaustive: bool
     halt: Flags
     queue: Ints
     queued: Flags
     head: Variable[int] = 0
     waiting: Variable[int] = 0
-    notes: IntTable  # for a move's own use: (MAX_DEPTH + 1, 8)
-    promise: Variable[float] = 0.0  # likewise
-    scale: Variable[float] = 0.0
-
-
-def make_search(graph: Graph, stages: Sequence[Stage], halt: Flags) -> Search:
-    size, width = graph.candidates.shape
-    link = graph.route.link is not None  # it heads every list, and takes no one's place
-    breadth = [min(width, (stage.breadth or width) + link) for stage in stages]
-    return Search(
-        ring=make_ring(size),
-        space=graph.space,
-        near=graph.candidates,
-        near_distance=graph.candidate_distances,
-        moves=np.array([stage.move.address for stage in stages], np.int64),
-        breadth=np.array(breadth, np.int32),
-        depth=np.array([stage.depth for stage in stages], np.int32),
-        exhaustive=size - 1 in breadth,
-        halt=halt,
-        queue=np.empty(size, np.int32),
-        queued=np.zeros(size, np.uint8),
-        notes=np.zeros((MAX_DEPTH + 1, 8), np.int32),
-    )
 
 
 @inlined
-def is_gain(gain: float, scale: float) -> bool:
-    """Whether `gain` exceeds the rounding error of sums as large as `scale`."""
-    return gain > _ROUNDING * scale
-
-
-@inlined
-def wake(search: Search, city: int) -> None:
-    if not search.queued[city]:
-        search.queued[city] = 1
-        end, size = search.head + search.waiting, len(search.queue)
-        search.queue[end - size if end >= size else end] = city
-        search.waiting += 1
+def _move(driver: Driver, number: int) -> Call:
+    return struct_at(driver.moves[number], driver.perturbation)
 
 
 @compiled
-def wake_changed(search: Search, since: int) -> None:
-    for entry in range(since, search.ring.logged):
+def take_up(driver: Driver, tour: Ints) -> None:
+    load(driver.ring, tour)
+    clear_scratch(driver.perturbation)
+    for number in range(len(driver.moves)):
+        clear_scratch(_move(driver, number))
+
+
+@inlined
+def wake(driver: Driver, city: int) -> None:
+    if not driver.queued[city]:
+        driver.queued[city] = 1
+        end, size = driver.head + driver.waiting, len(driver.queue)
+        driver.queue[end - size if end >= size else end] = city
+        driver.waiting += 1
+
+
+@compiled
+def wake_changed(driver: Driver, since: int) -> None:
+    for entry in range(since, driver.ring.logged):
         for corner in range(4):
-            wake(search, search.ring.journal[entry, corner])
+            wake(driver, driver.ring.journal[entry, corner])
 
 
 @compiled
-def descend(search: Search, keep_journal: bool) -> float:
+def descend(driver: Driver, keep_journal: bool) -> float:
     """Empty the queue, and give the total gain."""
-    ring, total = search.ring, 0.0
-    while search.waiting:
-        city = search.queue[search.head]
-        search.head = search.head + 1 if search.head + 1 < len(search.queue) else 0
-        search.waiting -= 1
-        search.queued[city] = 0
+    ring, total = driver.ring, 0.0
+    while driver.waiting:
+        city = driver.queue[driver.head]
+        driver.head = driver.head + 1 if driver.head + 1 < len(driver.queue) else 0
+        driver.waiting -= 1
+        driver.queued[city] = 0
         if not keep_journal:
             ring.logged = 0
         since = ring.logged
-        if search.halt[0] or since + MOVE_ENTRIES > JOURNAL_SIZE:
+        if driver.halt[0] or since > _MOST_ON_RECORD:
             continue
-        for stage in range(len(search.moves)):
-            gain = call_for_float(search.moves[stage], search, city, stage)
+        for number in range(len(driver.moves)):
+            gain = invoke(_move(driver, number), 0.0, city)
             if gain > 0:
                 total += gain
-                wake_changed(search, since)
+                wake_changed(driver, since)
                 break
     return total
 
 
+@compiled
+def perturb(driver: Driver, ant: int) -> float:
+    """Gives the gain. A perturbation that removes a fixed edge is taken back."""
+    ledger = driver.ledger
+    if not driver.perturbation.code:
+        raise ValueError("the improver was given no perturbation")
+    ledger.floor = driver.ring.logged
+    invoke(driver.perturbation, None, ant)
+    add_up(ledger)
+    if ledger.locks > 0:
+        undo(driver.ring, ledger.floor)
+        return 0.0
+    return ledger.gain
+
+
 @inlined
-def _wake_unsettled(search: Search, tour: Tour, settled: Ints) -> None:
-    everyone, before = search.exhaustive or len(settled) == 0, tour[len(tour) - 1]
+def _wake_unsettled(driver: Driver, tour: Ints, settled: Ints) -> None:
+    everyone, before = driver.exhaustive or len(settled) == 0, tour[len(tour) - 1]
     for position in range(len(tour)):
         city = tour[position]
         if everyone or not (
-            settled[before] == city or (search.space.symmetric and settled[city] == before)
+            settled[before] == city or (driver.ruler.symmetric and settled[city] == before)
         ):
-            wake(search, before)
-            wake(search, city)
+            wake(driver, before)
+            wake(driver, city)
         before = city
 
 
 @compiled
 def improve_tours(
-    search: Search, tours: Tours, lengths: Floats, settled: Ints, tickets: Longs
+    driver: Driver, tours: Tours, lengths: Floats, settled: Ints, seed: int, tickets: Longs
 ) -> None:
     """Improve rows of `tours` in place until `tickets`, which threads share, runs past them.
 
@@ -147,12 +174,13 @@ def improve_tours(
         if row >= len(tours):
             break
         tour = tours[row]
-        if not search.halt[0]:
-            load(search.ring, tour)
+        if not driver.halt[0]:
+            take_up(driver, tour)
+            driver.stream.restart(seed, row)
             while True:
-                _wake_unsettled(search, tour, settled)
+                _wake_unsettled(driver, tour, settled)
                 # A change can open a move at a resting city; to leave none, sweep again.
-                if descend(search, False) == 0 or not search.exhaustive:
+                if descend(driver, False) == 0 or not driver.exhaustive:
                     break
-            save(search.ring, tour)
-        lengths[row] = free_length(search.space, tour)
+            save(driver.ring, tour)
+        lengths[row] = free_length(driver.ruler, tour)

@@ -1,96 +1,196 @@
-"""Applies a solver's local searches to tours, and decides which tours get them."""
+"""One thread's tour with compiled moves bound to it, for drivers that plugins write."""
 
-from __future__ import annotations
-
-import itertools
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from formicary.core.arrays import Floats, Ints, Tours
-from formicary.core.components.base import blame
-from formicary.core.components.kinds import CompiledSearch, LocalSearch
-from formicary.core.search.driver import Search, improve_tours, make_search
+from formicary.core.arrays import Ints
+from formicary.core.compiling.functions import compiled
+from formicary.core.compiling.primitives import within
+from formicary.core.compiling.rules import Call, Contract, Rule
+from formicary.core.compiling.streams import Stream
+from formicary.core.compiling.structs import (
+    CHECKED,
+    ReadOnly,
+    Struct,
+    Variable,
+    address_of,
+    operation,
+)
+from formicary.core.components.base import Component
+from formicary.core.components.bindings import Binding
+from formicary.core.components.kinds import LocalSearch, Run
+from formicary.core.graph.graph import Graph
+from formicary.core.graph.ruler import require_city
+from formicary.core.search import driver as drivers
+from formicary.core.search.driver import MOVE, PERTURBATION, Driver
+from formicary.core.search.ledger import make_ledger
+from formicary.core.search.ring import FLAT_CITIES, Ring, make_ring, save
+from formicary.core.search.tour import Tour
 
-if TYPE_CHECKING:
-    from formicary.core.solving.run import Run
-
-# Fewer cities than this in all are improved before a second thread would wake.
-_THREADED_CITIES = 2000
-_NONE = np.empty(0, np.int32)
+# `Tour.is_gain` allows for sums of edges this many times the typical distance.
+_SCALE = 1000
 
 
-class Improver:
-    """The searches in their order. Compiled ones that follow each other work as one."""
+def is_move(search: LocalSearch) -> bool:
+    return hasattr(search, MOVE.method)
 
-    def __init__(self, run: Run, searches: Sequence[LocalSearch]) -> None:
-        self._run = run
-        self._steps: list[LocalSearch | list[Search]] = []
-        for is_compiled, group in itertools.groupby(
-            searches, lambda search: isinstance(search, CompiledSearch)
-        ):
-            if is_compiled:
-                self._steps.append(self.workspaces(list(group)))
-            else:
-                self._steps += group
 
-    def workspaces(self, searches: Sequence[LocalSearch]) -> list[Search]:
-        """A workspace per thread for the compiled ones among `searches`."""
-        run = self._run
-        stages = [s.stage(run.graph) for s in searches if isinstance(s, CompiledSearch)]
-        return [make_search(run.graph, stages, run.halt) for _ in range(run.team.size)]
+def _is_checked(move: LocalSearch) -> bool:
+    rule = getattr(move, MOVE.method)
+    return not isinstance(rule, Rule) or bool(getattr(rule.function, "checked", True))
 
-    def improve(self, tours: Tours, lengths: Floats, settled: Ints = _NONE) -> None:
-        """Improve valid tours, and update their lengths, in place. See `improve_tours`."""
-        for step in self._steps:
-            if isinstance(step, list):
-                self._in_threads(step, tours, lengths, settled)
-            else:
-                with blame(step):
-                    self._in_python(step, tours, lengths)
 
-    def _in_threads(
-        self, workspaces: list[Search], tours: Tours, lengths: Floats, settled: Ints
-    ) -> None:
-        tickets = np.zeros(1, np.int64)
-        self._run.team.each(
-            lambda member: improve_tours(workspaces[member], tours, lengths, settled, tickets),
-            len(tours) if tours.size >= _THREADED_CITIES else 1,
+def _breadth(graph: Graph, search: Component) -> int:
+    width, wanted = graph.candidates.shape[1], getattr(search, "neighbours", None)
+    if not isinstance(wanted, int) or wanted < 1:
+        return int(width)
+    return int(min(width, wanted + (graph.link >= 0)))  # the link takes no one's place
+
+
+class Improver(Struct):
+    """A tour, the solver's moves and perhaps a perturbation. Make one for each thread.
+
+    Args:
+        perturbation: Any component with a rule `perturb`, already started.
+
+    Attributes:
+        tour: The tour it holds.
+        stream: Where that tour's random numbers come from.
+        complete: Whether every local search of the solver is a move, and so among these.
+    """
+
+    tour: Tour
+    stream: Stream
+    _driver: Driver
+    _busy: Variable[bool] = False
+
+    def __init__(self, run: Run, perturbation: Component | None = None) -> None:
+        searches = run.chain.searches
+        self.complete = all(map(is_move, searches))
+        self._assemble(run, list(filter(is_move, searches)), perturbation)
+
+    def _assemble(self, run: Run, moves: Sequence[LocalSearch], kick: Component | None) -> None:
+        graph: Graph = run.graph
+        ring, stream, size = make_ring(graph.cities), Stream(), graph.cities
+        ledger, width = make_ledger(ring), graph.candidates.shape[1]
+        exhaustive = any(_breadth(graph, move) == size - 1 for move in moves)
+        self._bindings: list[Binding] = []
+
+        def view(breadth: int, booked: bool) -> Tour:
+            return Tour(
+                cities=size,
+                symmetric=graph.symmetric,
+                exhaustive=exhaustive,
+                _ring=ring,
+                _ruler=graph.ruler,
+                _near=graph.candidates,
+                _near_distance=graph.candidate_distances,
+                _near_cost=graph.candidate_costs,
+                _breadth=breadth,
+                _stream=stream,
+                _ledger=ledger,
+                _booked=booked,
+                _scale=_SCALE * graph.typical_distance,
+            )
+
+        def bind(component: Component, contract: Contract, breadth: int) -> Call:
+            tour = view(breadth, booked=contract is not MOVE)
+            self._bindings.append(Binding(component, contract, tour, run))
+            return self._bindings[-1].call
+
+        own = view(width, booked=False)
+        audited = drivers.audited_move(graph.ruler.path, size <= FLAT_CITIES)
+        calls = [bind(m, audited if _is_checked(m) else MOVE, _breadth(graph, m)) for m in moves]
+        self.driver = Driver(
+            ring=ring,
+            ruler=graph.ruler,
+            ledger=ledger,
+            stream=stream,
+            moves=np.array(list(map(address_of, calls)), np.int64),
+            perturbation=bind(kick, PERTURBATION, width)
+            if kick
+            else Call(None, PERTURBATION, own, None),
+            exhaustive=exhaustive,
+            halt=run.halt,
+            queue=np.empty(size, np.int32),
+            queued=np.zeros(size, np.uint8),
         )
-        lengths += self._run.graph.locked_length
+        self.compiled = all(binding.call.compiled for binding in self._bindings)
+        super().__init__(tour=own, stream=stream, _driver=self.driver)
 
-    def _in_python(self, search: LocalSearch, tours: Tours, lengths: Floats) -> None:
-        graph = self._run.graph
-        for row in range(len(tours)):
-            if self._run.halt[0]:
-                return
-            given = tours[row].copy()
-            answer = search.improve(given, self._run)
-            (tour,) = graph.check_tours(np.array(given if answer is None else answer))
-            (length,) = graph.measure(tour[None])
-            if length <= lengths[row]:
-                tours[row], lengths[row] = tour, length
+    def refresh(self) -> None:
+        """Read again the options and attributes that the rules take. From Python only."""
+        for binding in self._bindings:
+            if binding.varies:
+                binding.refresh()
+
+    @operation
+    def load(self, cities: ReadOnly[Ints]) -> None:
+        """Hold this tour, with no change on record."""
+        if CHECKED:
+            _check_tour(self._driver.ring, cities)
+        drivers.take_up(self._driver, cities)
+
+    @operation
+    def save(self, cities: Ints) -> None:
+        """Write the tour out. It starts at the city that `cities` starts with, or else at 0."""
+        if CHECKED and len(cities) != self.tour.cities:
+            raise ValueError("the array must be as long as the tour")
+        if not within(cities[0], self.tour.cities):
+            cities[0] = 0
+        save(self._driver.ring, cities)
+
+    @operation
+    def keep(self) -> None:
+        """Clear the record of changes, so that `tour.undo(0)` leads back to here."""
+        self._driver.ring.logged = 0
+
+    @operation
+    def wake(self, city: int) -> None:
+        """Have the next descent try the moves at this city."""
+        if CHECKED:
+            require_city(city, self.tour.cities)
+        drivers.wake(self._driver, city)
+
+    @operation
+    def perturb(self, ant: int) -> float:
+        """Apply the perturbation, and give its gain: mostly a negative one."""
+        self._enter()
+        gain = drivers.perturb(self._driver, ant)
+        self._busy = False
+        return gain
+
+    @operation
+    def descend(self) -> float:
+        """Apply the moves around every change on record until none gains. Gives the gain."""
+        self._enter()
+        drivers.wake_changed(self._driver, 0)
+        gain = drivers.descend(self._driver, True)
+        self._busy = False
+        return gain
+
+    @operation
+    def _enter(self) -> None:
+        if self._busy:
+            raise ValueError("a rule cannot drive the improver that calls it")
+        self._busy = True
 
 
-class SearchTiming:
-    """Carries out `local_search_on` for one colony or population."""
+class PartialImprover(Improver):
+    """For some of the solver's moves: those between two searches that run in Python."""
 
-    def __init__(self, run: Run) -> None:
-        self._improver = run.improver
-        self._when = run.solver.local_search_on if run.solver.local_search else "end"
-        self._best_unimproved = np.inf
-        self._settled = _NONE
+    def __init__(self, run: Run, moves: Sequence[LocalSearch]) -> None:
+        self._assemble(run, moves, None)
 
-    def apply(self, tours: Tours, lengths: Floats) -> None:
-        """Improve, in place, those of one iteration's valid tours that the setting names."""
-        if self._when == "every-ant":
-            self._improver.improve(tours, lengths, self._settled)
-            best = tours[lengths.argmin()]
-            self._settled = np.empty_like(best)
-            self._settled[best[:-1]], self._settled[best[-1]] = best[1:], best[0]
-        elif self._when != "end":
-            best = int(lengths.argmin())
-            if self._when == "iteration-best" or lengths[best] < self._best_unimproved:
-                self._best_unimproved = lengths[best]
-                self._improver.improve(tours[best : best + 1], lengths[best : best + 1])
+
+@compiled
+def _check_tour(ring: Ring, cities: ReadOnly[Ints]) -> None:
+    seen, distinct = ring.scratch, 0
+    for city in range(ring.size):
+        seen[city] = 0
+    for city in cities:
+        if within(city, ring.size) and not seen[city]:
+            seen[city], distinct = 1, distinct + 1
+    if distinct != ring.size or len(cities) != ring.size:
+        raise ValueError("a tour must hold each city once")

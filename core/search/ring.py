@@ -18,8 +18,8 @@ from formicary.core.compiling.structs import Struct, Variable
 
 # Reversing this many cities in place costs about as much as turning blocks.
 _SHORT = 200
-_FLAT_CITIES = 3000
-JOURNAL_SIZE = 8192
+FLAT_CITIES = 3000  # up to this size there is only ever one block
+JOURNAL_SIZE = 16_384
 
 
 class Ring(Struct):
@@ -40,7 +40,7 @@ LOW, HIGH, SIGN, BASE, AFTER, BEFORE = range(6)
 
 
 def make_ring(size: int) -> Ring:
-    order, slot, block, scratch = np.zeros((4, size), np.int32)
+    order, slot, block, scratch = np.tile(np.arange(size, dtype=np.int32), (4, 1))
     return Ring(
         size=size,
         order=order,
@@ -85,7 +85,7 @@ def position(ring: Ring, city: int) -> int:
 def steps(ring: Ring, origin: int, city: int, direction: int) -> int:
     """How many steps in `direction` lead from position `origin` to `city`."""
     count = (position(ring, city) - origin) * direction
-    return count + ring.size if count < 0 else count
+    return count + (ring.size & count >> 63)  # a branch here would often be mispredicted
 
 
 @inlined
@@ -196,7 +196,7 @@ def _reverse(ring: Ring, a: int, b: int, c: int, d: int) -> None:
         ring.heading = -ring.heading
     left, right = ring.slot[b], ring.slot[c]
     if ring.blocks == 1:
-        in_place = count <= _SHORT or ring.size <= _FLAT_CITIES
+        in_place = count <= _SHORT or ring.size <= FLAT_CITIES
     else:
         left, right = min(left, right), max(left, right)
         together = ring.block[left] == ring.block[right] and right - left + 1 == count

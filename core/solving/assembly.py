@@ -1,18 +1,36 @@
-"""Turns a solver's arguments into checked components, and those back into plain data."""
+"""Turns a solver's arguments into checked components."""
+
+from __future__ import annotations
 
 import functools
+import os
 import typing
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, Self, TypeVar
 
-import numpy as np
-
-from formicary.core.colony.rules import Rule
-from formicary.core.components import registry
-from formicary.core.components.base import Component
-from formicary.core.components.kinds import Construction, Recipe
+from formicary.core.colony.colony import walks_plainly
+from formicary.core.colony.kernel import AFTER_STEP, CHOICE
+from formicary.core.components import catalogue, registry
+from formicary.core.components.base import Component, declared
+from formicary.core.components.bindings import check_arguments
+from formicary.core.components.kinds import (
+    Candidates,
+    Construction,
+    Controller,
+    Engine,
+    Heuristic,
+    LocalSearch,
+    Perturbation,
+    Pheromone,
+    Recipe,
+)
 from formicary.core.components.options import Option
-from formicary.core.errors import PluginError, SettingError, suggest
+from formicary.core.errors import SettingError, suggest
+from formicary.core.problem.problem import Problem
+from formicary.core.search.driver import MOVE, PERTURBATION
+from formicary.core.solving import solver_files
+from formicary.core.solving.budget import Budget
+from formicary.core.solving.settings import plain, walk, with_option
 
 _Solver = TypeVar("_Solver")
 
@@ -20,21 +38,163 @@ _Solver = TypeVar("_Solver")
 _DEFAULTS = "default"
 _SHORTHANDS = ("alpha", "beta", "rho", "q0")
 _COLONY_PARTS = ("construction", "heuristic", "pheromone", "ants")
+_DEFAULT_ITERATIONS = 1000
+
+
+class Assembly:
+    """All of a `Solver` but the running: its checked components, and how they are given."""
+
+    construction: Construction
+    heuristic: Heuristic
+    pheromone: Pheromone
+    local_search: tuple[LocalSearch, ...]
+    local_search_on: Literal["every-ant", "iteration-best", "improvement", "end"]
+    controllers: tuple[Controller, ...]
+    engine: Engine
+    ants: int | Literal["cities"]
+    candidates: int | Literal["all"] | Candidates
+    iterations: int | None
+    iterations_per_city: float | None
+    stagnation: int | None
+    renumber: bool
+    name: str
+
+    def __init__(
+        self,
+        *,
+        construction: Any = None,
+        heuristic: Any = None,
+        pheromone: Any = None,
+        local_search: Any = (),
+        local_search_on: str = "every-ant",
+        controllers: Any = (),
+        engine: Any = None,
+        ants: int | str | None = None,
+        candidates: Any = 20,
+        alpha: float | None = None,
+        beta: float | None = None,
+        rho: float | None = None,
+        q0: float | None = None,
+        iterations: int | None = None,
+        iterations_per_city: float | None = None,
+        stagnation: int | None = None,
+        renumber: bool = False,
+        name: str = "custom",
+    ) -> None:
+        given = {key: value for key, value in locals().items() if key != "self"}
+        vars(self).update(_assemble(given))
+        # A recipe that chooses another for each problem, and the settings to apply to its choice.
+        self.chooser: tuple[Recipe, dict[str, Any]] | None = None
+
+    @classmethod
+    def from_recipe(cls, recipe: str | os.PathLike[str] | Assembly | type[Recipe]) -> Self:
+        """The solver for a recipe's name or class, or for the path of a solver file."""
+        if isinstance(recipe, cls):
+            return recipe
+        if isinstance(recipe, os.PathLike) or (
+            isinstance(recipe, str) and solver_files.is_path(recipe)
+        ):
+            return cls.load(recipe)
+        found = catalogue.resolve(Recipe, recipe)
+        solver = _construct(cls, {**found.settings, "name": found.name})
+        if type(found).delegate is not Recipe.delegate:
+            solver.chooser = (found, {})
+        return solver
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a solver file."""
+        document = solver_files.read(path)
+        try:
+            if "recipe" in document:
+                base = cls.from_recipe(catalogue.find(Recipe, str(document.pop("recipe"))))
+                return base.with_settings(document)
+            options = {key: document.pop(key) for key in list(document) if "." in key}
+            return _construct(cls, document).with_settings(options)
+        except SettingError as error:
+            raise SettingError(f"{path}: {error}") from None
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a solver file, in TOML. Every component must be registered."""
+        solver_files.write(path, self.settings(), self.components())
+
+    def with_settings(self, settings: Mapping[str, Any]) -> Self:
+        """A new solver with some settings changed.
+
+        A key is an argument of `Solver`, or "COMPONENT.OPTION" such as "max-min.rho".
+        """
+        if not self.chooser:
+            return _construct(type(self), _changed(self.parts(), settings))
+        recipe, earlier = self.chooser
+        _check_keys(settings)
+        solver = _construct(type(self), self.parts())
+        solver.name = str(settings.get("name", self.name))
+        later = {key: value for key, value in settings.items() if key != "name"}
+        solver.chooser = (recipe, {**earlier, **later})
+        return solver
+
+    def settings(self) -> dict[str, Any]:
+        """Every component and option as plain data: the arguments of an equal solver.
+
+        For a recipe that chooses another, such as `auto`: its name and the changes to apply.
+        """
+        if self.chooser:
+            recipe, changes = self.chooser
+            return {"name": self.name, "recipe": recipe.name, **plain(changes)}
+        settings: dict[str, Any] = plain(self.parts())
+        return settings
+
+    def components(self) -> list[Component]:
+        """Every component it holds, those inside others included."""
+        return list(walk([self.parts(), self.chooser]))
+
+    def chosen_for(self, problem: Problem, budget: Budget) -> Self:
+        if not self.chooser:
+            return self
+        recipe, changes = self.chooser
+        name = recipe.delegate(problem, budget)
+        chosen = self.from_recipe(name) if name else _construct(type(self), self.parts())
+        try:
+            return chosen.chosen_for(problem, budget).with_settings(changes)
+        except SettingError as error:
+            raise SettingError(f"{recipe.name} chose the recipe {chosen.name}: {error}") from None
+
+    def own_budget(self, problem: Problem, target: float | None) -> Budget:
+        iterations = self.iterations
+        if self.iterations_per_city and not iterations:
+            iterations = max(1, round(self.iterations_per_city * problem.cities))
+        if not (iterations or self.stagnation):
+            iterations = _DEFAULT_ITERATIONS
+        return Budget(iterations=iterations, stagnation=self.stagnation, target=target)
+
+    def parts(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "chooser"}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Assembly) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __repr__(self) -> str:
+        if self.chooser:
+            recipe, changes = self.chooser
+            made = f"Solver.from_recipe({recipe.name!r})"
+            return f"{made}.with_settings({changes!r})" if changes else made
+        return f"Solver({', '.join(f'{key}={part!r}' for key, part in self.parts().items())})"
 
 
 @functools.cache
-def _fields(solver_class: type) -> dict[str, Option]:
-    hints = typing.get_type_hints(solver_class)
+def _fields() -> dict[str, Option]:
+    hints = typing.get_type_hints(Assembly)
     return {name: Option(None, above=0, name=name, type=hint) for name, hint in hints.items()}
 
 
 def _keys() -> list[str]:
-    from formicary.core.solving.solver import Solver
-
-    return [*_fields(Solver), *_SHORTHANDS]
+    return [*_fields(), *_SHORTHANDS]
 
 
-def construct(solver_class: Callable[..., _Solver], arguments: Mapping[str, Any]) -> _Solver:
+def _construct(solver_class: Callable[..., _Solver], arguments: Mapping[str, Any]) -> _Solver:
     """A solver from arguments that come from a user's file or recipe."""
     for key in arguments:
         if key not in _keys():
@@ -42,10 +202,10 @@ def construct(solver_class: Callable[..., _Solver], arguments: Mapping[str, Any]
     return solver_class(**arguments)
 
 
-def assemble(solver_class: type, given: dict[str, Any]) -> dict[str, Any]:
+def _assemble(given: dict[str, Any]) -> dict[str, Any]:
     """A solver's attributes, from its arguments."""
-    fields = _fields(solver_class)
-    defaults = registry.find(Recipe, _DEFAULTS).settings
+    fields = _fields()
+    defaults = catalogue.find(Recipe, _DEFAULTS).settings
     values = {key: defaults.get(key) if value is None else value for key, value in given.items()}
     values["engine"] = engine = fields["engine"].check(values["engine"])
     if not engine.uses_colony:
@@ -57,27 +217,19 @@ def assemble(solver_class: type, given: dict[str, Any]) -> dict[str, Any]:
     for key in _SHORTHANDS:
         if given[key] is not None:
             parts = _set_shorthand(parts, key, given[key])
-    if engine.uses_colony:
-        _check_rule(parts["construction"])
+    _check_rules(parts)
     return parts
 
 
-def _check_rule(construction: Construction) -> None:
-    if type(construction)._builder is not Construction._builder:
-        return
-    rule = getattr(construction, "choose", None)
-    if not isinstance(rule, Rule):
-        raise PluginError(
-            f"The construction plugin {construction.name!r} must define choose(step) under "
-            "the @formicary.rule decorator."
-        )
-    numeric = [k for k, v in construction.options().items() if isinstance(v, int | float)]
-    for name in rule.parameters:
-        if name not in numeric:
-            raise PluginError(
-                f"The rule of {construction.name!r} takes {name!r}, which is not one of its "
-                f"numeric options. {suggest(name, numeric)}"
-            )
+def _check_rules(parts: dict[str, Any]) -> None:
+    for part in walk(parts):
+        needed = {PERTURBATION: isinstance(part, Perturbation)}
+        needed[CHOICE] = isinstance(part, Construction) and walks_plainly(part)
+        needed[MOVE] = isinstance(part, LocalSearch) and hasattr(part, MOVE.method)
+        walking = isinstance(part, Construction | Pheromone)
+        needed[AFTER_STEP] = walking and hasattr(part, AFTER_STEP.method)
+        for contract in (contract for contract in needed if needed[contract]):
+            check_arguments(part, contract, started=False)
 
 
 def _set_shorthand(parts: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
@@ -86,12 +238,12 @@ def _set_shorthand(parts: dict[str, Any], key: str, value: Any) -> dict[str, Any
             f"The engine {parts['engine'].name!r} has no ants, so it takes no {key}."
         )
     for role in ("construction", "pheromone"):
-        if key in parts[role]._options:
+        if key in declared(parts[role]):
             return {**parts, role: parts[role].replace(**{key: value})}
     takers = [
         f"{component.kind}={component.name}"
         for component in registry.components()
-        if component.kind in ("construction", "pheromone") and key in component._options
+        if component.kind in ("construction", "pheromone") and key in declared(component)
     ]
     raise SettingError(
         f"Neither {parts['construction'].name} nor {parts['pheromone'].name} has the option "
@@ -99,7 +251,7 @@ def _set_shorthand(parts: dict[str, Any], key: str, value: Any) -> dict[str, Any
     )
 
 
-def check_keys(settings: Mapping[str, Any]) -> None:
+def _check_keys(settings: Mapping[str, Any]) -> None:
     """Refuse keys that no solver could take."""
     for key in settings:
         if "." not in key and key not in _keys():
@@ -109,72 +261,20 @@ def check_keys(settings: Mapping[str, Any]) -> None:
             )
 
 
-def changed(parts: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+def _changed(parts: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     """A solver's arguments with `settings` applied: whole parts first, then single options."""
-    from formicary.core.solving.solver import Solver
-
-    check_keys(settings)
+    _check_keys(settings)
     whole = {key: value for key, value in settings.items() if "." not in key}
-    if "engine" in whole and not _fields(Solver)["engine"].check(whole["engine"]).uses_colony:
+    if "engine" in whole and not _fields()["engine"].check(whole["engine"]).uses_colony:
         parts = {key: part for key, part in parts.items() if key not in _COLONY_PARTS}
     if "iterations_per_city" in whole:
         parts = {**parts, "iterations": None}
-    parts = construct(Solver, {**parts, **whole})._parts()
+    parts = _construct(Assembly, {**parts, **whole}).parts()
     for key, value in settings.items():
         if "." in key:
             name, option = key.split(".", 1)
             held = [component.name for component in walk(parts)]
             if name not in held:
                 raise SettingError(f"The solver has no component {name!r}. {suggest(name, held)}")
-            parts = _with_option(parts, name, option, value)
+            parts = with_option(parts, name, option, value)
     return parts
-
-
-def _with_option(part: Any, name: str, option: str, value: Any) -> Any:
-    if isinstance(part, Component):
-        if not any(component.name == name for component in walk(part)):
-            return part
-        options = _with_option(part.options(), name, option, value)
-        return part.replace(**({**options, option: value} if part.name == name else options))
-    if isinstance(part, dict):
-        return {key: _with_option(item, name, option, value) for key, item in part.items()}
-    if isinstance(part, tuple | list):
-        return type(part)(_with_option(item, name, option, value) for item in part)
-    return part
-
-
-def walk(part: Any) -> Iterator[Component]:
-    """The components in any nesting of components, lists and tables."""
-    if isinstance(part, Component):
-        yield part
-        part = part.options()
-    if isinstance(part, dict | tuple | list):
-        for item in part.values() if isinstance(part, dict) else part:
-            yield from walk(item)
-
-
-def plain(part: Any) -> Any:
-    """`part` as JSON can hold it. An object that it cannot is named."""
-    if isinstance(part, Component):
-        return {"name": part.name, **plain(part.options())}
-    if isinstance(part, Mapping):
-        return {str(key): plain(item) for key, item in part.items()}
-    if isinstance(part, np.ndarray | np.generic):
-        return part.tolist()
-    if isinstance(part, tuple | list):
-        return [plain(item) for item in part]
-    if isinstance(part, str | int | float | None):
-        return part
-    return Unsaved(part)
-
-
-class Unsaved(str):
-    """The name of a Python object among the settings, which no solver file can hold."""
-
-    def __new__(cls, value: Any) -> "Unsaved":
-        if isinstance(value, str):
-            return super().__new__(cls, value)
-        if isinstance(value, functools.partial):
-            return super().__new__(cls, f"{cls(value.func)}{plain([value.args, value.keywords])}")
-        named = value if hasattr(value, "__qualname__") else type(value)
-        return super().__new__(cls, f"{named.__module__}.{named.__qualname__}")

@@ -1,5 +1,7 @@
 """Keeps quantities over time, in bounded memory."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -25,9 +27,21 @@ class Recording:
                 self._points, self._stride = self._points[::2], 2 * self._stride
         self._offered += 1
 
+    def snapshot(self) -> dict[str, Any]:
+        return {
+            "points": self._points,
+            "offered": self._offered,
+            "stride": self._stride,
+            "latest": self._latest,
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._points, self._latest = state["points"], state["latest"]
+        self._offered, self._stride = state["offered"], state["stride"]
+
     def series(self) -> Series:
         points = list(self._points)
-        if self._latest and points[-1] is not self._latest:
+        if self._latest and points[-1][1] is not self._latest[1]:
             points.append(self._latest)
         shape = np.broadcast_shapes(*{value.shape for _, value in points})
         values = np.empty((len(points), *shape))

@@ -49,7 +49,8 @@ class Result:
         tours_built: Every tour evaluated, a tuner's included.
         seconds: Set-up included; reading the file and compiling are left out.
         stop_reason: "iterations", "time_limit", "tours", "target", "stagnation", "interrupted",
-            "optimal" (no shorter tour can exist), or what a plugin gave.
+            "optimal" (no shorter tour can exist), "paused" (the search can go on), or what
+            a plugin gave.
         settings: Every component and option as it ran; the arguments of an equal `Solver`.
         budget: The limits it ran under.
         history: Each improvement.

@@ -1,40 +1,37 @@
 """The state of one run, which engines, policies and observers read and add to."""
 
-from __future__ import annotations
-
-import traceback
 from collections import defaultdict
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from formicary.core.arrays import Floats, Tour, Tours, read_only
+from formicary.core.arrays import Floats, IntTable, Tour, Tours, read_only
 from formicary.core.colony.colony import Colony
-from formicary.core.compiling.functions import compiler
+from formicary.core.compiling.clock import Stopwatch
+from formicary.core.compiling.functions import policy
 from formicary.core.compiling.threads import Team
-from formicary.core.components.base import blame, fresh
-from formicary.core.components.kinds import Candidates
-from formicary.core.errors import FormicaryError, PluginError
-from formicary.core.graph.closure import Route
+from formicary.core.components.base import blame, fresh, method_of
+from formicary.core.components.kinds import Candidates, LocalSearch
+from formicary.core.components.wiring import call_hook
+from formicary.core.graph.closure import Closure
 from formicary.core.graph.geometry import Geometry
 from formicary.core.graph.graph import Graph
 from formicary.core.graph.numbering import Numbering
 from formicary.core.problem.limits import require_memory
 from formicary.core.problem.problem import Problem
-from formicary.core.search.improver import Improver
+from formicary.core.search.chain import Chain
+from formicary.core.solving.assembly import Assembly
 from formicary.core.solving.budget import Budget
 from formicary.core.solving.recording import Recording
 from formicary.core.solving.result import Improvement
-
-if TYPE_CHECKING:
-    from formicary.core.solving.solver import Solver
 
 # Lists, their distances, trails, η and what set-up holds for a moment.
 _BYTES_PER_CANDIDATE = 64
 # Sums of the same edges in another order differ by less than this share.
 _ROUNDING = 1e-13
+_SAVED = "iteration tours_built best_tour best_length best_parameters initial_tour".split()
 
 
 class SetupStopped(BaseException):
@@ -42,13 +39,13 @@ class SetupStopped(BaseException):
 
 
 class Run:
-    """One call of `solve`.
+    """One search of one problem.
 
     Tours and lengths here are those of `graph`. They equal the problem's own, except that an
     open route has one city more, negative distances are raised and forbidden edges are dear.
 
     Attributes:
-        problem, solver, budget, seed: What it was asked.
+        problem, solver, budget, seed, threads: What it was asked.
         rng: The source of all its randomness.
         iteration: How many iterations have finished.
         tours_built: How many tours have been evaluated.
@@ -61,7 +58,7 @@ class Run:
     def __init__(
         self,
         problem: Problem,
-        solver: Solver,
+        solver: Assembly,
         budget: Budget,
         *,
         seed: int,
@@ -69,9 +66,10 @@ class Run:
         hooks: Any = None,
         diagnostics: bool = False,
     ) -> None:
-        self._started = compiler.clock()
-        self._numbering = Numbering(problem, solver.renumber)
-        self.problem = self._numbering.renumbered
+        self.stopwatch = Stopwatch()
+        policy.edition += 1
+        self.numbering = Numbering(problem, solver.renumber)
+        self.problem = self.numbering.renumbered
         self.solver, self.budget, self.seed = solver, budget, seed
         self.rng = np.random.default_rng(seed)
         self.diagnostics = diagnostics
@@ -80,39 +78,48 @@ class Run:
         self.best_length = np.inf
         self.best_parameters: dict[str, float] = {}
         self.initial_tour: Tour | None = None
-        self.team = Team(threads)
+        self.team, self.threads = Team(threads), threads
+        self.workers: dict[object, Any] = {}
         self.halt = np.zeros(1, np.uint8)  # compiled code returns early once this is set
-        self.route = Route(self.problem)
+        self.closure = Closure(self.problem)
         self._hooks = hooks
-        self._stop_reason: str | None = None
-        self._iterating = False
-        self._history: list[Improvement] = []
-        self._recordings: dict[str, Recording] = defaultdict(Recording)
-        self._first_colony: Colony | None = None
+        self.stop_reason: str | None = None
+        self.iterating = False
+        self.history: list[Improvement] = []
+        self.recordings: dict[str, Recording] = defaultdict(Recording)
+        self.first_colony: Colony | None = None
+        self.saved_lists: IntTable | None = None
 
     @cached_property
     def graph(self) -> Graph:
         """The cities, distances and candidate lists."""
-        geometry, choice = Geometry(self.problem, self._check_time), self.solver.candidates
-        others = self.problem.cities - 1
+        geometry = Geometry(self.problem, self.check_time, self.numbering.cities)
+        choice, others = self.solver.candidates, self.problem.cities - 1
         if isinstance(choice, Candidates):
             with blame(choice):
-                lists = _checked_lists(fresh(choice).choose(geometry), self.problem.cities)
+                method_of(choice := fresh(choice), "start")(self)
+                lists = _checked_lists(choice.choose(geometry), self.problem.cities)
         else:
             count = others if choice == "all" else min(choice, others)
             needed = _BYTES_PER_CANDIDATE * count * self.problem.cities
             require_memory(needed, f"{count} candidates for each of {self.problem.cities} cities")
             lists = geometry.nearest(count)
-        return Graph(geometry, self.route, lists)
+        if self.saved_lists is not None:  # its trails lie on these, whatever is chosen today
+            lists = _checked_lists(self.saved_lists, self.problem.cities)
+        return Graph(geometry, self.closure, lists)
+
+    @property
+    def has_graph(self) -> bool:
+        return "graph" in vars(self)
 
     @cached_property
-    def improver(self) -> Improver:
-        return Improver(self, [fresh(search) for search in self.solver.local_search])
+    def chain(self) -> Chain:
+        return Chain(self, self.solver.local_search)
 
     @property
     def seconds(self) -> float:
         """Since the run began, without compilation."""
-        return compiler.clock() - self._started
+        return self.stopwatch.seconds
 
     @property
     def progress(self) -> float:
@@ -128,11 +135,11 @@ class Run:
     @property
     def stopped(self) -> bool:
         """Whether the run is over. Look at it in any long loop, and return."""
-        return self._stop_reason is not None
+        return self.stop_reason is not None
 
     def stop(self, reason: str = "plugin") -> None:
         """End the run as soon as possible. The first reason given stands."""
-        self._stop_reason = self._stop_reason or reason
+        self.stop_reason = self.stop_reason or reason
         self.halt[0] = 1
 
     def count_tours(self, count: int) -> None:
@@ -147,7 +154,7 @@ class Run:
     def improve(self, tours: ArrayLike) -> tuple[Tours, Floats]:
         """Like `measure`, after the solver's local searches."""
         table, lengths = self.measure(tours)
-        self.improver.improve(table, lengths)
+        self.chain.improve(table, lengths)
         return table, lengths
 
     def offer(self, tour: ArrayLike) -> bool:
@@ -158,13 +165,11 @@ class Run:
         self.best_tour, self.best_length = read_only(cities), float(length)
         true_length = self.graph.true_length(self.best_length)
         if true_length < np.inf:
-            iteration = self.iteration + self._iterating
-            self._history.append(
-                Improvement(iteration, self.tours_built, self.seconds, true_length)
-            )
+            iteration = self.iteration + self.iterating
+            self.history.append(Improvement(iteration, self.tours_built, self.seconds, true_length))
             if self._hooks and self._hooks.formicary_best_improved.get_hookimpls():
-                route = self._numbering.restore(self.route.to_route(cities)).tolist()
-                self._call_hook("formicary_best_improved", tour=route, length=true_length)
+                route = self.numbering.restore(self.closure.to_route(cities)).tolist()
+                self.call_hook("formicary_best_improved", tour=route, length=true_length)
         target = self.budget.target
         if target is not None and true_length <= target + _ROUNDING * abs(target):
             self.stop("target")
@@ -174,36 +179,55 @@ class Run:
 
     def record(self, name: str, value: ArrayLike) -> None:
         """Add a number, or a number per ant, to `result.records[name]`."""
-        self._recordings[name].add(self.iteration + self._iterating, value)
+        self.recordings[name].add(self.iteration + self.iterating, value)
 
     def new_colony(self) -> Colony:
         """A colony made of the solver's components, with trails of its own."""
         colony = Colony(self)
-        self._first_colony = self._first_colony or colony
+        self.first_colony = self.first_colony or colony
         return colony
 
-    def _call_hook(self, name: str, **arguments: Any) -> list[Any]:
-        """The answers of a hook's implementations. One that raises is named in a PluginError."""
-        if not self._hooks:
-            return []
-        hook = getattr(self._hooks, name)
-        try:
-            answers: list[Any] = hook(run=self, **arguments)
-        except FormicaryError:
-            raise
-        except Exception as error:
-            running = {frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__)}
-            functions = [implementation.function for implementation in hook.get_hookimpls()]
-            at_fault = [f for f in functions if getattr(f, "__code__", None) in running]
-            label = at_fault[0].__qualname__ if at_fault else name
-            raise PluginError(
-                f"The hook {label} failed: {type(error).__name__}: {error}"
-            ) from error
-        return answers
+    def improve_with(self, search: LocalSearch, tour: Tour) -> Tour:
+        """A tour after one search alone."""
+        table, lengths = self.measure(tour)
+        Chain(self, [search]).improve(table, lengths)
+        return table.reshape(-1)
 
-    def _check_time(self) -> None:
+    def call_hook(self, name: str, **arguments: Any) -> list[Any]:
+        return call_hook(getattr(self._hooks, name), run=self, **arguments) if self._hooks else []
+
+    def check_time(self) -> None:
         if self.stopped:
             raise SetupStopped
+
+    def go_on(self, budget: Budget) -> None:
+        """Take back a stop."""
+        self.budget, self.stop_reason, self.halt[0] = budget, None, 0
+
+    def snapshot(self) -> dict[str, Any]:
+        """Its counts and records, which mean the same whatever the components are doing."""
+        return {
+            **{name: getattr(self, name) for name in _SAVED},
+            "seconds": self.seconds,
+            "random": self.rng.bit_generator.state,
+            "spawned": getattr(self.rng.bit_generator.seed_seq, "n_children_spawned", 0),
+            "history": np.array(self.history, np.float64).reshape(-1, 4),
+            "records": {name: kept.snapshot() for name, kept in self.recordings.items()},
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        vars(self).update({name: state[name] for name in _SAVED})
+        self.stopwatch.set(state["seconds"])
+        self.rng.bit_generator.state = state["random"]
+        self.rng.spawn(state["spawned"])
+        self.history = [
+            Improvement(int(a), int(b), c, d) for a, b, c, d in state["history"].tolist()
+        ]
+        for name, kept in state["records"].items():
+            self.recordings[name].restore(kept)
+        for tour in (self.best_tour, self.initial_tour):
+            if tour is not None and not np.array_equal(np.sort(tour), np.arange(self.closure.size)):
+                raise ValueError("a tour does not hold each city once")
 
 
 def _checked_lists(lists: Any, cities: int) -> Any:

@@ -1,41 +1,33 @@
-"""A solver: named components in an explicit order."""
+"""A solver, and the ways to run one."""
 
 from __future__ import annotations
 
+import dataclasses
 import os
 import secrets
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from formicary.core.components import registry
-from formicary.core.components.base import Component
-from formicary.core.components.kinds import (
-    Candidates,
-    Construction,
-    Controller,
-    Engine,
-    Heuristic,
-    LocalSearch,
-    Pheromone,
-    Recipe,
-)
+from formicary.core.components.kinds import Recipe
 from formicary.core.components.options import Option
-from formicary.core.errors import SettingError
+from formicary.core.components.wiring import hook_manager
+from formicary.core.errors import InputError, SettingError
 from formicary.core.problem.problem import Problem
-from formicary.core.solving import assembly, solver_files, sources
+from formicary.core.solving import checkpoints, sources
+from formicary.core.solving.assembly import Assembly
 from formicary.core.solving.budget import Budget
-from formicary.core.solving.loop import carry_out
 from formicary.core.solving.result import Result
 from formicary.core.solving.run import Run
+from formicary.core.solving.search import Course, Search
 
-_DEFAULT_ITERATIONS = 1000
 _SEED = Option(None, low=0, name="seed", type=int)
 _THREADS = Option(1, low=1, high=1024, name="threads", type=int)
 
 
-class Solver:
+class Solver(Assembly):
     """An assembly of components. It holds no state, so it can be run again, or pickled.
 
     A component is given as a name, a `(name, options)` pair or an object.
@@ -59,102 +51,6 @@ class Solver:
             keep the original numbers.
         name: What results call it.
     """
-
-    construction: Construction
-    heuristic: Heuristic
-    pheromone: Pheromone
-    local_search: tuple[LocalSearch, ...]
-    local_search_on: Literal["every-ant", "iteration-best", "improvement", "end"]
-    controllers: tuple[Controller, ...]
-    engine: Engine
-    ants: int | Literal["cities"]
-    candidates: int | Literal["all"] | Candidates
-    iterations: int | None
-    iterations_per_city: float | None
-    stagnation: int | None
-    renumber: bool
-    name: str
-
-    def __init__(
-        self,
-        *,
-        construction: Any = None,
-        heuristic: Any = None,
-        pheromone: Any = None,
-        local_search: Any = (),
-        local_search_on: str = "every-ant",
-        controllers: Any = (),
-        engine: Any = None,
-        ants: int | str | None = None,
-        candidates: Any = 20,
-        alpha: float | None = None,
-        beta: float | None = None,
-        rho: float | None = None,
-        q0: float | None = None,
-        iterations: int | None = None,
-        iterations_per_city: float | None = None,
-        stagnation: int | None = None,
-        renumber: bool = False,
-        name: str = "custom",
-    ) -> None:
-        given = {key: value for key, value in locals().items() if key != "self"}
-        vars(self).update(assembly.assemble(type(self), given))
-        # A recipe that chooses another for each problem, and the settings to apply to its choice.
-        self._chooser: tuple[Recipe, dict[str, Any]] | None = None
-
-    @classmethod
-    def from_recipe(cls, recipe: str | os.PathLike[str] | Solver | type[Recipe]) -> Solver:
-        """The solver for a recipe's name or class, or for the path of a solver file."""
-        if isinstance(recipe, Solver):
-            return recipe
-        if isinstance(recipe, os.PathLike) or (
-            isinstance(recipe, str) and solver_files.is_path(recipe)
-        ):
-            return cls.load(recipe)
-        found = registry.resolve(Recipe, recipe)
-        solver = assembly.construct(cls, {**found.settings, "name": found.name})
-        if type(found).delegate is not Recipe.delegate:
-            solver._chooser = (found, {})
-        return solver
-
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Solver:
-        """Read a solver file."""
-        return solver_files.read(cls, path)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a solver file, in TOML. Every component must be registered."""
-        solver_files.write(self, path)
-
-    def with_settings(self, settings: Mapping[str, Any]) -> Solver:
-        """A new solver with some settings changed.
-
-        A key is an argument of `Solver`, or "COMPONENT.OPTION" such as "max-min.rho".
-        """
-        if not self._chooser:
-            return assembly.construct(type(self), assembly.changed(self._parts(), settings))
-        recipe, earlier = self._chooser
-        assembly.check_keys(settings)
-        solver = assembly.construct(type(self), self._parts())
-        solver.name = str(settings.get("name", self.name))
-        later = {key: value for key, value in settings.items() if key != "name"}
-        solver._chooser = (recipe, {**earlier, **later})
-        return solver
-
-    def settings(self) -> dict[str, Any]:
-        """Every component and option as plain data: the arguments of an equal solver.
-
-        For a recipe that chooses another, such as `auto`: its name and the changes to apply.
-        """
-        if self._chooser:
-            recipe, changes = self._chooser
-            return {"name": self.name, "recipe": recipe.name, **assembly.plain(changes)}
-        settings: dict[str, Any] = assembly.plain(self._parts())
-        return settings
-
-    def components(self) -> list[Component]:
-        """Every component it holds, those inside others included."""
-        return list(assembly.walk([self._parts(), self._chooser]))
 
     def solve(
         self,
@@ -184,55 +80,66 @@ class Solver:
             observers: Objects with hooks, for this run alone.
             diagnostics: Also record the spread of lengths, the branching factor and the trails.
         """
-        problem = _as_problem(problem)
         budget = Budget(iterations, time_limit, tours, target, stagnation)
-        solver = self._chosen_for(problem, budget)
-        plugins = [*registry.listeners(solver.components()), *observers]
+        return self.search(
+            problem, budget, seed, threads, initial_tour, observers, diagnostics
+        ).finish()
+
+    def start(
+        self,
+        problem: Problem | str | os.PathLike[str],
+        *,
+        seed: int | None = None,
+        iterations: int | None = None,
+        time_limit: float | None = None,
+        tours: int | None = None,
+        target: float | None = None,
+        stagnation: int | None = None,
+        threads: int = 1,
+        initial_tour: ArrayLike | None = None,
+        observers: Iterable[object] = (),
+        diagnostics: bool = False,
+    ) -> Search:
+        """Set up a search to drive by hand. The arguments are those of `solve`."""
+        budget = Budget(iterations, time_limit, tours, target, stagnation)
+        search = self.search(problem, budget, seed, threads, initial_tour, observers, diagnostics)
+        search.step(0)
+        return search
+
+    def search(
+        self,
+        source: Problem | str | os.PathLike[str],
+        budget: Budget,
+        seed: int | None,
+        threads: int,
+        initial_tour: ArrayLike | None,
+        observers: Iterable[object],
+        diagnostics: bool = False,
+    ) -> Search:
+        """One that has done nothing yet."""
+        problem = _as_problem(source)
+        solver = self.chosen_for(problem, budget)
         run = Run(
             problem,
             solver,
-            budget if budget.bounded else solver._own_budget(problem, budget.target),
+            budget if budget.bounded else solver.own_budget(problem, budget.target),
             seed=secrets.randbelow(2**31) if seed is None else _SEED.check(seed),
             threads=_THREADS.check(threads),
-            hooks=registry.hook_manager(plugins).hook if plugins else None,
+            hooks=_hooks(solver, observers),
             diagnostics=diagnostics,
         )
-        return carry_out(run, self.name, initial_tour)
+        course = Course(self.name, budget, not budget.bounded)
+        if initial_tour is not None:
+            try:
+                course.start = run.numbering.apply(problem.check_tour(initial_tour))
+            except InputError as error:
+                raise InputError(f"The initial tour is not valid: {error}") from None
+        return Search(run, course)
 
-    def _chosen_for(self, problem: Problem, budget: Budget) -> Solver:
-        if not self._chooser:
-            return self
-        recipe, changes = self._chooser
-        name = recipe.delegate(problem, budget)
-        chosen = self.from_recipe(name) if name else assembly.construct(Solver, self._parts())
-        try:
-            return chosen._chosen_for(problem, budget).with_settings(changes)
-        except SettingError as error:
-            raise SettingError(f"{recipe.name} chose the recipe {chosen.name}: {error}") from None
 
-    def _own_budget(self, problem: Problem, target: float | None) -> Budget:
-        iterations = self.iterations
-        if self.iterations_per_city and not iterations:
-            iterations = max(1, round(self.iterations_per_city * problem.cities))
-        if not (iterations or self.stagnation):
-            iterations = _DEFAULT_ITERATIONS
-        return Budget(iterations=iterations, stagnation=self.stagnation, target=target)
-
-    def _parts(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if not key.startswith("_")}
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Solver) and vars(self) == vars(other)
-
-    def __hash__(self) -> int:
-        return hash(self.name)
-
-    def __repr__(self) -> str:
-        if self._chooser:
-            recipe, changes = self._chooser
-            made = f"Solver.from_recipe({recipe.name!r})"
-            return f"{made}.with_settings({changes!r})" if changes else made
-        return f"Solver({', '.join(f'{key}={part!r}' for key, part in self._parts().items())})"
+def _hooks(solver: Assembly, observers: Iterable[object]) -> Any:
+    plugins = [*registry.listeners(solver.components()), *observers]
+    return hook_manager(plugins).hook if plugins else None
 
 
 def _as_problem(source: Any) -> Problem:
@@ -281,3 +188,86 @@ def solve(
         observers=observers,
         diagnostics=diagnostics,
     )
+
+
+def solve_many(
+    problems: Iterable[Any],
+    recipe: str | os.PathLike[str] | Solver | type[Recipe] = "auto",
+    *,
+    settings: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
+    seed: int | None = None,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    tours: int | None = None,
+    stagnation: int | None = None,
+    threads: int = 1,
+    observers: Iterable[object] = (),
+    diagnostics: bool = False,
+) -> list[Result]:
+    """What `solve` gives for each problem, in order. The seed and the limits hold for each.
+
+    Args:
+        problems: Whatever `solve` takes, or arrays of points; so also a (batch, n, 2) array.
+        settings: For all problems, or a list with one mapping for each, as for their heat maps.
+    """
+    if isinstance(problems, str | os.PathLike | Problem) or getattr(problems, "ndim", 3) != 3:
+        raise InputError("solve_many takes a list of problems, or a (batch, n, 2) array of points.")
+    batch = [_one_of_many(source, number) for number, source in enumerate(problems)]
+    changes = [settings or {}] * len(batch) if isinstance(settings, Mapping | None) else settings
+    if len(changes) != len(batch):
+        raise SettingError(f"There are {len(changes)} settings for {len(batch)} problems.")
+    base, listeners, results = Solver.from_recipe(recipe), list(observers), []
+    solvers = [base.with_settings(change) if change else base for change in changes]
+    budget = Budget(iterations, time_limit, tours, None, stagnation)
+    for problem, solver in zip(batch, solvers, strict=True):
+        search = solver.search(problem, budget, seed, threads, None, listeners, diagnostics)
+        results.append(search.finish())
+        if results[-1].stop_reason == "interrupted":
+            raise KeyboardInterrupt
+    return results
+
+
+def _one_of_many(source: Any, number: int) -> Problem:
+    try:
+        if isinstance(source, Problem | str | os.PathLike):
+            return _as_problem(source)
+        return Problem.from_coordinates(source, name=f"problem-{number}")
+    except InputError as error:
+        raise InputError(f"Problem {number} of the batch: {error}") from None
+
+
+def resume(
+    path: str | os.PathLike[str],
+    *,
+    problem: Problem | str | os.PathLike[str] | None = None,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    tours: int | None = None,
+    target: float | None = None,
+    stagnation: int | None = None,
+    threads: int = 1,
+    observers: Iterable[object] = (),
+) -> Search:
+    """The search that a checkpoint holds. Its components must be registered, or at least defined.
+
+    Args:
+        problem: The file holds its own. If one is given, a checkpoint of any other is refused.
+        iterations, time_limit, tours, stagnation: Any of them replaces the saved limits. They
+            count from the search's beginning.
+    """
+    given = Budget(iterations, time_limit, tours, target, stagnation)
+    threads, expected = _THREADS.check(threads), None if problem is None else _as_problem(problem)
+
+    def make_run(problem: Problem, parts: dict[str, Any], **asked: Any) -> Run:
+        solver = Solver(**parts)
+        return Run(problem, solver, threads=threads, hooks=_hooks(solver, observers), **asked)
+
+    run, progress, engine = checkpoints.read(path, make_run, expected)
+    with checkpoints.explaining(path):
+        search = Search(run, Course(**{**progress, "asked": Budget(**progress["asked"])}), engine)
+    target = run.budget.target if given.target is None else given.target
+    budget = dataclasses.replace(given if given.bounded else run.budget, target=target)
+    search.course.own_budget &= not given.bounded
+    if budget != run.budget:
+        search.go_on(budget)
+    return search

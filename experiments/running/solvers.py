@@ -78,7 +78,7 @@ def warm_up(pickled: bytes, problem: Problem) -> None:
 def identity(solver: Solver) -> tuple[dict[str, Any], dict[str, str]]:
     """The settings, and a digest of each piece of code that Formicary's version does not cover."""
     from formicary.core.compiling.fingerprint import fingerprint
-    from formicary.core.components import registry
+    from formicary.core.components import catalogue, registry
 
     code: dict[str, list[object]] = {}
     for component in solver.components():
@@ -87,7 +87,7 @@ def identity(solver: Solver) -> tuple[dict[str, Any], dict[str, str]]:
         for option, value in component.options().items():
             if parts := list(_unsaved(value)):
                 code.setdefault(f"{component.name}.{option}", []).extend(parts)
-    for plugin in registry.current().script_plugins:
+    for plugin in catalogue.current().script_plugins:
         # Of all hooks, only this one can change a result.
         if stops := getattr(plugin, "formicary_should_stop", None):
             code.setdefault("formicary_should_stop", []).extend(_contents(stops, 0))
@@ -97,7 +97,7 @@ def identity(solver: Solver) -> tuple[dict[str, Any], dict[str, str]]:
 
 def _unsaved(value: Any) -> Iterator[object]:
     """The contents of those options that settings can only name, such as functions."""
-    from formicary.core.solving.assembly import Unsaved, plain
+    from formicary.core.solving.settings import Unsaved, plain
 
     if isinstance(value, Mapping | list | tuple):
         for item in value.values() if isinstance(value, Mapping) else value:
@@ -129,9 +129,9 @@ def _contents(value: Any, depth: int) -> Iterator[object]:
 def _pickled(name: str, solver: Solver) -> bytes:
     import cloudpickle
 
-    from formicary.core.components import registry
+    from formicary.core.components import catalogue, registry
 
-    listeners = registry.current().script_plugins
+    listeners = catalogue.current().script_plugins
     registered = [each for each in registry.components() if registry.origin(each)[0] == _SCRIPT]
     own = [each for each in solver.components() if registry.origin(each)[0] == _SCRIPT]
     problem: Exception | None = None

@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from formicary.core.arrays import Floats, FloatTable, Ints, IntTable
-from formicary.core.compiling.functions import compiled, inlined
-from formicary.core.components.base import option
-from formicary.core.errors import SettingError
-from formicary.core.graph.geometry import Geometry, row_distances
+from formicary import Geometry, SettingError, option
+from formicary.kit import Floats, FloatTable, Ints, IntTable, inlined, unchecked
 from formicary.plugins.candidates.one_trees import Forest, ascend, complete_bound, make_forest
 from formicary.plugins.candidates.spatial import Nearest, quadrant_lists
 
@@ -60,20 +57,20 @@ def _sparse_graph(geometry: Geometry, pool: IntTable) -> Forest:
     keys = np.sort(np.minimum(tails, heads) * size + np.maximum(tails, heads))
     geometry.check_time()
     low, high = np.array(np.divmod(keys[np.diff(keys, prepend=-1) > 0], size), np.int32)
-    return make_forest(size, low, high, row_distances(geometry.space, high[:, None], low).ravel())
+    return make_forest(size, low, high, geometry.between(low, high))
 
 
 def _complete_tree(geometry: Geometry, special: int, penalties: Floats) -> tuple[float, Ints]:
     size = geometry.cities
     cost, parent, spanned = np.full(size, np.inf), np.zeros(size, np.int32), np.zeros(size, "u1")
-    return complete_bound(geometry.space, special, penalties, cost, parent, spanned), parent
+    return complete_bound(geometry, special, penalties, cost, parent, spanned), parent
 
 
 def _prove_bound(geometry: Geometry, forest: Forest) -> None:
-    size, penalties = geometry.cities, forest.penalties
+    penalties = forest.penalties
     bound, _ = _complete_tree(geometry, forest.leaf, penalties)
     rounding = 1e-12 * (abs(bound) + np.abs(penalties).sum())
-    geometry.lower_bound = float(bound - rounding - size * geometry.shift)
+    geometry.prove_bound(bound - rounding)
 
 
 def _least_alpha(forest: Forest, count: int) -> IntTable:
@@ -93,7 +90,7 @@ def _root(above: Ints, city: int) -> int:
     return city
 
 
-@compiled
+@unchecked
 def _unite(forest: Forest, by_cost: Ints, above: Ints, joined_at: Floats, sizes: Ints) -> None:
     """Unite the tree's edges from the cheapest up, noting the cost at which each set joined."""
     for rank in range(len(by_cost)):
@@ -105,7 +102,7 @@ def _unite(forest: Forest, by_cost: Ints, above: Ints, joined_at: Floats, sizes:
         sizes[large] += sizes[small]
 
 
-@compiled
+@unchecked
 def _rank(
     forest: Forest, above: Ints, joined_at: Floats, lists: IntTable, keys: FloatTable
 ) -> None:

@@ -7,10 +7,8 @@ import math
 
 import numpy as np
 
-from formicary.core.arrays import FloatTable, Ints, IntTable
-from formicary.core.compiling.functions import compiled, inlined
-from formicary.core.compiling.structs import Struct
-from formicary.core.graph.geometry import Geometry
+from formicary import Geometry
+from formicary.kit import FloatTable, Ints, IntTable, Struct, inlined, unchecked
 
 _LEAF = 8
 QUADRANTS = 4
@@ -27,7 +25,7 @@ class _Tree(Struct):
 
 def by_quadrant(geometry: Geometry, points: FloatTable, each: int, nearest: int) -> IntTable:
     """(cities, 5, max(each, nearest)): `each` per quadrant, then the `nearest`; -1 for none."""
-    curve, width = geometry.curve, max(each, nearest)
+    curve, width = geometry.curve.copy(), max(each, nearest)
     ordered = np.ascontiguousarray(points[curve])
     firsts = np.arange(0, len(curve), _LEAF)
     leaves = 1 << (len(firsts) - 1).bit_length()
@@ -82,7 +80,7 @@ def _insert(tree: _Tree, found: Ints, group: int, count: int, city: int, gap: fl
         gaps[place], found[first + place] = gap, city
 
 
-@compiled
+@unchecked
 def _search(tree: _Tree, first: int, last: int, each: int, nearest: int, found: IntTable) -> None:
     leaves, size = len(tree.boxes) // 2, len(tree.curve)
     for origin in range(first, last):

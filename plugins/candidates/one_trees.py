@@ -8,10 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from formicary.core.arrays import Flags, Floats, Ints
-from formicary.core.compiling.functions import compiled, inlined
-from formicary.core.compiling.structs import Struct, Variable
-from formicary.core.graph.distances import Space, distance
+from formicary import Geometry
+from formicary.kit import Flags, Floats, Ints, Struct, inlined, unchecked
 
 _MOMENTUM = 0.3
 _FIRST_STEP, _LAST_STEP = 0.25, 0.01
@@ -29,8 +27,8 @@ class Forest(Struct):
     degree: Ints
     heap: Ints
     place: Ints  # in the heap; -1 before entering and -2 after leaving
-    waiting: Variable[int] = 0
-    leaf: Variable[int] = 0  # the one that takes the extra edge
+    waiting: int = 0
+    leaf: int = 0  # the one that takes the extra edge
 
 
 def make_forest(size: int, tails: Ints, heads: Ints, lengths: Floats) -> Forest:
@@ -90,7 +88,7 @@ def _pop(forest: Forest) -> int:
     return int(top)
 
 
-@compiled
+@unchecked
 def span(forest: Forest) -> float:
     """Find the minimum spanning tree, and give its cost less twice the penalties.
 
@@ -138,9 +136,9 @@ def _close(forest: Forest) -> float:
     return dearest
 
 
-@compiled
+@unchecked
 def complete_bound(
-    space: Space, special: int, penalties: Floats, cost: Floats, parent: Ints, spanned: Flags
+    geometry: Geometry, special: int, penalties: Floats, cost: Floats, parent: Ints, spanned: Flags
 ) -> float:
     """The least 1-tree of the complete graph, less twice the penalties: no tour is shorter.
 
@@ -148,17 +146,17 @@ def complete_bound(
     `parent` gets the tree over all cities but the `special` one.
     """
     total, first, second, city = 0.0, math.inf, math.inf, int(special == 0)
-    for other in range(space.size):
+    for other in range(geometry.cities):
         total -= 2 * penalties[other]
         if other != special:
-            edge = distance(space, special, other) + penalties[special] + penalties[other]
+            edge = geometry.distance(special, other) + penalties[special] + penalties[other]
             first, second = min(first, edge), min(second, max(first, edge))
     spanned[special], parent[special], parent[city] = 1, city, special
-    for _ in range(space.size - 2):
+    for _ in range(geometry.cities - 2):
         spanned[city], nearest = 1, special
-        for other in range(space.size):
+        for other in range(geometry.cities):
             if not spanned[other]:
-                edge = distance(space, city, other) + penalties[city] + penalties[other]
+                edge = geometry.distance(city, other) + penalties[city] + penalties[other]
                 if edge < cost[other]:
                     cost[other], parent[other] = edge, city
                 nearest = other if cost[other] < cost[nearest] else nearest

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from formicary.core.arrays import FloatTable, IntTable
-from formicary.core.graph.geometry import Geometry, row_distances
-from formicary.core.problem.limits import require_memory
+from formicary import Geometry
+from formicary.kit import FloatTable, IntTable, require_memory
 from formicary.plugins.candidates.spatial import Nearest
 
 # The softness of the assignment, as a share of how far a list's costs spread.
@@ -49,8 +48,7 @@ def _reduced_by_minima(geometry: Geometry) -> FloatTable:
     size = geometry.cities
     cities, costs = np.arange(size, dtype=np.int32), np.empty((size, size))
     for piece in geometry.slices(size):
-        heads = np.tile(cities, (piece.stop - piece.start, 1))
-        costs[piece] = row_distances(geometry.space, heads, cities[piece])
+        costs[piece] = geometry.between(cities[piece, None], cities)
     np.fill_diagonal(costs, np.inf)
     costs -= costs.min(axis=1, keepdims=True)
     costs -= costs.min(axis=0)

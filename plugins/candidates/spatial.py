@@ -2,13 +2,8 @@
 
 import numpy as np
 
-from formicary.core.arrays import IntTable
-from formicary.core.compiling.functions import compiled
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Candidates
-from formicary.core.errors import SettingError
-from formicary.core.graph.geometry import Geometry
-from formicary.core.problem.limits import require_memory
+from formicary import Candidates, Geometry, SettingError, option
+from formicary.kit import IntTable, require_memory, unchecked
 from formicary.plugins.candidates.boxes import QUADRANTS, by_quadrant
 
 _BYTES_PER_CANDIDATE = 64
@@ -63,7 +58,7 @@ def quadrant_lists(geometry: Geometry, count: int) -> IntTable:
     return lists
 
 
-@compiled
+@unchecked
 def _take_distinct(offered: IntTable, lists: IntTable) -> None:
     for city in range(len(lists)):
         row, filled = lists[city], 0

@@ -1,7 +1,7 @@
 """Candidate lists for any problem."""
 
-from formicary.core.arrays import IntTable
-from formicary.core.graph.geometry import Geometry
+from formicary import Geometry
+from formicary.kit import IntTable
 from formicary.plugins.candidates.alpha import AlphaNearness
 from formicary.plugins.candidates.reduced import ReducedCost
 from formicary.plugins.candidates.spatial import Nearest, Quadrant

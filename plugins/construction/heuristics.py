@@ -1,9 +1,7 @@
 """Heuristics: how attractive an edge is before any trail is laid."""
 
-from formicary.core.arrays import FloatTable
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Heuristic
-from formicary.core.graph.graph import Graph
+from formicary import Graph, Heuristic, option
+from formicary.kit import FloatTable
 
 
 class InverseDistance(Heuristic):

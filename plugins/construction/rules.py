@@ -1,9 +1,6 @@
 """The two classic construction rules."""
 
-from formicary.core.colony.rules import rule
-from formicary.core.colony.step import Step
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Construction
+from formicary import Construction, Step, option, rule
 
 
 def _proportional(step: Step) -> int:

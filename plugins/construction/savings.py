@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from formicary.core.arrays import FloatTable
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Heuristic
-from formicary.core.graph.graph import Graph
+from formicary import Graph, Heuristic, option
+from formicary.kit import FloatTable
 
 _DEPOT = 0
 _LEAST_SAVING = 0.01  # as a share of the typical distance to a nearest city
@@ -30,7 +28,7 @@ class Savings(Heuristic):
         ways = np.array([graph.distances(cities, _DEPOT), graph.distances(_DEPOT, cities)])
         ways[:, _DEPOT] = 0.0
         # A forbidden way would drown all other terms, so it counts as the longest open one.
-        ways = np.minimum(ways, ways[ways < graph.geometry.penalty].max())
+        ways = np.minimum(ways, ways[ways < graph.penalty].max())
         there, back = ways[0, :, None], ways[1, graph.candidates]
         saved = self.a * there + self.b * back - self.c * graph.candidate_distances
         saved += self.d * abs(there - back)

@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from formicary.core.arrays import Flags, Ints, Tour, Tours
-from formicary.core.compiling.functions import compiled
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Crossover
-from formicary.core.solving.run import Run
+from formicary import Crossover, Run, option
+from formicary.kit import Ints, IntTable, Job, scratch, spread, unchecked
 
 
 class PartiallyMapped(Crossover):
@@ -22,11 +19,11 @@ class PartiallyMapped(Crossover):
         None, low=0, high=1, help="the segment's share of the cities; none for a random one"
     )
 
-    def cross(self, tour: Tour, partner: Tour, run: Run) -> Tour:
-        child: Tour = self.cross_all(np.asarray(tour)[None], np.asarray(partner)[None], run)[0]
+    def cross(self, tour: Ints, partner: Ints, run: Run) -> Ints:
+        child: Ints = self.cross_all(np.asarray(tour)[None], np.asarray(partner)[None], run)[0]
         return child
 
-    def cross_all(self, tours: Tours, partners: Tours, run: Run) -> Tours:
+    def cross_all(self, tours: IntTable, partners: IntTable, run: Run) -> IntTable:
         children, partners = run.graph.check_tours(np.array(tours)), run.graph.check_tours(partners)
         if len(children) != len(partners):
             raise ValueError(f"{len(children)} tours cannot pair with {len(partners)} partners")
@@ -36,23 +33,35 @@ class PartiallyMapped(Crossover):
         else:
             spans = np.full(count, round(self.share * size), np.int32)
         starts = run.rng.integers(0, size - spans + 1, count, np.int32)
-        take_segments(children, partners, starts, spans, np.empty(size, np.int32), run.halt)
+        spread(
+            run,
+            take_segment,
+            count,
+            children,
+            partners,
+            starts,
+            spans,
+            self._places(run),
+            seed=0,
+            threads=1,
+        )
         return children
 
+    @scratch
+    def _places(self, run: Run) -> Ints:
+        return np.empty(run.graph.cities, np.int32)
 
-@compiled
-def take_segments(
-    children: Tours, partners: Tours, starts: Ints, spans: Ints, places: Ints, halt: Flags
+
+@unchecked
+def take_segment(
+    job: Job, children: IntTable, partners: IntTable, starts: Ints, spans: Ints, places: Ints
 ) -> None:
-    """Give each child its partner's segment, in place. `places` is scratch, one per city."""
-    for row in range(len(children)):
-        if halt[0]:
-            return
-        child = children[row]
-        for position in range(len(child)):
-            places[child[position]] = position
-        for position in range(starts[row], starts[row] + spans[row]):
-            incoming, outgoing = partners[row, position], child[position]
-            place = places[incoming]
-            child[place], places[outgoing] = outgoing, place
-            child[position], places[incoming] = incoming, position
+    """Give a child its partner's segment, in place."""
+    row, child = job.number, children[job.number]
+    for position in range(len(child)):
+        places[child[position]] = position
+    for position in range(starts[row], starts[row] + spans[row]):
+        incoming, outgoing = partners[row, position], child[position]
+        place = places[incoming]
+        child[place], places[outgoing] = outgoing, place
+        child[position], places[incoming] = incoming, position

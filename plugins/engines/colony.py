@@ -1,7 +1,6 @@
 """The plain ant colony."""
 
-from formicary.core.components.kinds import Engine
-from formicary.core.solving.run import Run
+from formicary import Engine, Run
 
 
 class SingleColony(Engine):

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from formicary.core.arrays import Tour
-from formicary.core.graph.graph import Graph
+from formicary import Graph
+from formicary.kit import Ints
 
 EXACT_CITIES = 13
 """Up to this size it takes a few milliseconds."""
 
 
-def shortest_tour(graph: Graph) -> Tour:
+def shortest_tour(graph: Graph) -> Ints:
     """An optimal tour. Time and memory double with each city."""
     everyone = np.arange(graph.cities)
     costs = graph.distances(everyone[:, None], everyone)
     bonus = 2 * graph.cities * costs.max() or 1.0  # no shorter tour makes up for a locked edge
-    for a, b in graph.route.edges:
+    for a, b in graph.fixed_edges:
         costs[a, b] = -bonus
         costs[b, a] = -bonus if graph.symmetric else costs[b, a]
     home = graph.cities - 1

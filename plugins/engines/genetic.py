@@ -5,10 +5,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from formicary.core.arrays import Tours
-from formicary.core.components.base import option
-from formicary.core.solving.run import Run
-from formicary.plugins.engines.population import Population, evaluate, mutants, pieces
+from formicary import Run, option
+from formicary.kit import IntTable
+from formicary.plugins.engines.population import Population, crossing, evaluate, mutants, pieces
 
 _TOURNAMENT = 3
 _USUAL_MUTATIONS_PER_TOUR = 0.1
@@ -37,14 +36,15 @@ class Genetic(Population):
         "generation", help="whose place a child takes"
     )
 
-    def _register(self, toolbox: Any, run: Run) -> None:
+    def _register(self, toolbox: Any) -> None:
         from deap import tools
 
         if self.selection:
             toolbox.register("select", self.selection)
         else:
             toolbox.register("select", tools.selTournament, tournsize=_TOURNAMENT)
-        toolbox.register("mutate", self._mutate, run=run)
+        toolbox.register("mate", self._cross)
+        toolbox.register("mutate", self._mutate)
 
     def _breed(self, run: Run) -> None:
         parents, partners = self._pair(run)
@@ -53,10 +53,10 @@ class Genetic(Population):
             crossed = rows[run.rng.random(len(rows)) < self.crossover_rate]
             if len(crossed):
                 mates = self._tours[partners[crossed]]
-                children[crossed] = self._toolbox.mate(children[crossed], mates)
-            children[rows], lengths[rows] = evaluate(self._toolbox.mutate(children[rows]), run)
-        if not run.stopped:
-            self._timing.apply(children, lengths)
+                children[crossed] = self._toolbox.mate(children[crossed], mates, run)
+            children[rows], lengths[rows] = evaluate(self._toolbox.mutate(children[rows], run), run)
+        if run.solver.local_search and not run.stopped:
+            children, lengths = self._timing.improve(children)
         if self.replacement == "parent":
             shorter = lengths < self._lengths
             self._tours[shorter], self._lengths[shorter] = children[shorter], lengths[shorter]
@@ -77,7 +77,13 @@ class Genetic(Population):
         partners[order] = np.roll(order, -1)
         return np.arange(size), partners
 
-    def _mutate(self, tours: Tours, run: Run) -> Tours:
+    def _cross(self, tours: IntTable, partners: IntTable, run: Run) -> IntTable:
+        if self.crossover is None:
+            return tours
+        with crossing(self.crossover, tours, partners, run) as children:
+            return run.graph.check_tours(children)
+
+    def _mutate(self, tours: IntTable, run: Run) -> IntTable:
         cities, rate = run.graph.cities, self.mutation_rate
         rate = _USUAL_MUTATIONS_PER_TOUR / cities if rate is None else rate
         swaps = run.rng.binomial(cities, rate, len(tours))

@@ -2,9 +2,7 @@
 
 from typing import Literal
 
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Engine
-from formicary.core.solving.run import Run
+from formicary import Engine, Run, option
 
 
 class Islands(Engine):

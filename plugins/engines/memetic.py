@@ -2,13 +2,10 @@
 
 import numpy as np
 
-from formicary.core.arrays import Floats, Tours
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Crossover, Engine
-from formicary.core.problem.limits import require_memory
-from formicary.core.solving.run import Run
+from formicary import Crossover, Engine, Run, option
+from formicary.kit import Floats, IntTable, require_memory
 from formicary.plugins.engines.exact import EXACT_CITIES, shortest_tour
-from formicary.plugins.engines.population import cross_checked, evaluate
+from formicary.plugins.engines.population import offspring
 
 # Under a time limit the colony gets this share of the time that is left.
 _SEEDING_SHARE = 0.3
@@ -44,7 +41,7 @@ class Memetic(Engine):
 
     def start(self, run: Run) -> None:
         self._champions = np.empty((0, run.graph.cities), np.int32)
-        self._tours: Tours = self._champions
+        self._tours: IntTable = self._champions
         self._lengths: Floats = np.empty(0)
         if run.graph.cities <= EXACT_CITIES:  # too few tours for a varied population
             run.offer(shortest_tour(run.graph))
@@ -80,16 +77,14 @@ class Memetic(Engine):
             if run.stopped:
                 return
             found += list(colony.tours.copy())
-        self._tours = np.array(found[:most])
-        self._lengths = run.graph.measure(self._tours)
+        self._tours, self._lengths = run.measure(found[:most])
 
     def _breed(self, run: Run) -> bool:
         """One generation. Says whether any tour gained."""
         order = run.rng.permutation(len(self._tours))
         partners = np.empty_like(order)
         partners[order] = np.roll(order, 1)
-        children = cross_checked(self.crossover, self._tours, self._tours[partners], run)
-        children, lengths = evaluate(children, run)
+        children, lengths = offspring(self.crossover, self._tours, self._tours[partners], run)
         shorter = lengths < self._lengths * (1 - 1e-13)
         self._tours[shorter], self._lengths[shorter] = children[shorter], lengths[shorter]
         if self._lengths.min() < run.best_length:
@@ -111,7 +106,6 @@ class Memetic(Engine):
             self._tours = self._tours[:0]
             return
         # A champion is a partner worth having only now: earlier it would have taken over.
-        self._tours = np.vstack([best, self._champions] * 2)
-        self._lengths = run.graph.measure(self._tours)
+        self._tours, self._lengths = run.measure(np.vstack([best, self._champions] * 2))
         self._champions = np.vstack([best, self._champions])[:_FEWEST]
         self._idle, self._reunited = 0, True

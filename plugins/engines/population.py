@@ -1,5 +1,6 @@
 """What the engines that evolve a population of tours share."""
 
+import contextlib
 import functools
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -7,14 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from formicary.core.arrays import Floats, Tours, read_only
-from formicary.core.colony.seeding import seeded_random
-from formicary.core.components.base import blame, option
-from formicary.core.components.kinds import Crossover, Engine
-from formicary.core.errors import SettingError
-from formicary.core.problem.limits import require_memory
-from formicary.core.search.improver import SearchTiming
-from formicary.core.solving.run import Run
+from formicary import Crossover, Engine, Run, SettingError, option
+from formicary.kit import (
+    Floats,
+    IntTable,
+    SearchTiming,
+    blame,
+    require_memory,
+    seeded_random,
+    select_rows,
+)
 
 # The population, parents, partners, children and their checked copies.
 _BYTES_PER_CITY = 4 * 6
@@ -42,17 +45,12 @@ class Population(Engine):
                 )
 
     def start(self, run: Run) -> None:
-        from deap import base
-
         cities = run.graph.cities
         require_memory(
             _BYTES_PER_CITY * self.population * cities,
             f"a population of {self.population} tours of {cities} cities",
         )
         self._timing = SearchTiming(run)
-        self._toolbox = base.Toolbox()
-        self._toolbox.register("mate", self._cross, run=run)
-        self._register(self._toolbox, run)
         self._tours = np.empty((self.population, cities), np.int32)
         self._lengths = np.full(self.population, np.inf)
         for rows in pieces(np.arange(self.population), run):
@@ -61,7 +59,7 @@ class Population(Engine):
                 tours[0] = run.initial_tour
             self._tours[rows], self._lengths[rows] = evaluate(tours, run)
         if not run.stopped:
-            self._timing.apply(self._tours, self._lengths)
+            self._tours, self._lengths = self._timing.improve(self._tours)
         self._offer_best(run)
 
     def iterate(self, run: Run) -> None:
@@ -71,8 +69,16 @@ class Population(Engine):
         if run.diagnostics:
             run.record("length_spread", self._lengths.std())
 
-    def _register(self, toolbox: Any, run: Run) -> None:
-        """Add `select` and `mutate`."""
+    @functools.cached_property
+    def _toolbox(self) -> Any:
+        from deap import base
+
+        toolbox = base.Toolbox()
+        self._register(toolbox)
+        return toolbox
+
+    def _register(self, toolbox: Any) -> None:
+        """Add `select`, `mate` and `mutate`."""
         raise NotImplementedError
 
     def _breed(self, run: Run) -> None:
@@ -80,14 +86,7 @@ class Population(Engine):
         raise NotImplementedError
 
     def _select(self, count: int) -> NDArray[np.intp]:
-        from formicary.core.colony.ranking import select_rows
-
         return select_rows(self._toolbox.select, self._lengths, count)
-
-    def _cross(self, tours: Tours, partners: Tours, run: Run) -> Tours:
-        if self.crossover is None:
-            return tours
-        return cross_checked(self.crossover, tours, partners, run)
 
     def _offer_best(self, run: Run) -> None:
         best = self._lengths.argmin()
@@ -95,26 +94,35 @@ class Population(Engine):
             run.offer(self._tours[best])
 
 
-def cross_checked(crossover: Crossover, tours: Tours, partners: Tours, run: Run) -> Tours:
-    """A valid child for each pair of rows."""
-    tours, partners = read_only(tours), read_only(partners)
+@contextlib.contextmanager
+def crossing(crossover: Crossover, tours: IntTable, partners: IntTable, run: Run) -> Iterator[Any]:
+    """Gives a child for each pair of rows. Check them inside, where a fault is the crossover's."""
+    tours, partners = tours.view(), partners.view()
+    tours.flags.writeable = partners.flags.writeable = False
     with blame(crossover):
-        answer: Any
+        children: Any
         if type(crossover).cross_all is Crossover.cross_all:  # slow, so watch the clock
             pairs = zip(tours, partners, strict=True)
-            answer = [a if run.stopped else crossover.cross(a, b, run) for a, b in pairs]
+            children = [a if run.stopped else crossover.cross(a, b, run) for a, b in pairs]
         else:
-            answer = crossover.cross_all(tours, partners, run)
-        children = run.graph.check_tours(np.array(answer))
-        if len(children) != len(tours):
-            raise ValueError(f"it gave {len(children)} children for {len(tours)} pairs")
-    return children
+            children = crossover.cross_all(tours, partners, run)
+        yield children
+        if (count := np.size(children) // run.graph.cities) != len(tours):
+            raise ValueError(f"it gave {count} children for {len(tours)} pairs")
 
 
-def evaluate(tours: Tours, run: Run) -> tuple[Tours, Floats]:
-    """Count valid tours as built, mend them in place to hold the fixed edges, and measure them."""
+def offspring(
+    crossover: Crossover, tours: IntTable, partners: IntTable, run: Run
+) -> tuple[IntTable, Floats]:
+    """The children, evaluated."""
+    with crossing(crossover, tours, partners, run) as children:
+        return evaluate(children, run)
+
+
+def evaluate(tours: IntTable, run: Run) -> tuple[IntTable, Floats]:
+    """Count tours as built, and give them mended to hold the fixed edges, with their lengths."""
     run.count_tours(len(tours))
-    return tours, run.graph.measure(tours)
+    return run.measure(tours)
 
 
 def pieces(rows: NDArray[np.intp], run: Run) -> Iterator[NDArray[np.intp]]:
@@ -123,7 +131,7 @@ def pieces(rows: NDArray[np.intp], run: Run) -> Iterator[NDArray[np.intp]]:
     return (rows[at : at + size] for at in range(0, len(rows), size) if not run.stopped)
 
 
-def mutants(operator: Callable[..., Any], tours: Tours, run: Run) -> Tours:
+def mutants(operator: Callable[..., Any], tours: IntTable, run: Run) -> IntTable:
     """What a DEAP mutation makes of each tour. It is given a list, and answers with a 1-tuple."""
     changed = tours.copy()
     for row, tour in enumerate(tours):

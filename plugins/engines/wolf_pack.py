@@ -4,12 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from formicary.core.arrays import Floats, Tours
-from formicary.core.compiling.streams import Stream, draw_seed
-from formicary.core.components.base import option
-from formicary.core.solving.run import Run
+from formicary import Run, option
+from formicary.kit import Floats, IntTable, Stream, draw_seed, spread
 from formicary.plugins.engines.neighbours import try_neighbours
-from formicary.plugins.engines.population import Population, evaluate, mutants, pieces
+from formicary.plugins.engines.population import Population, evaluate, mutants, offspring, pieces
 
 _LEADERS = 3
 
@@ -30,13 +28,17 @@ class WolfPack(Population):
     tries: int = option(10, low=0, help="tries of each kind of neighbour, per wolf and iteration")
     until: float = option(0.5, above=0, high=1, help="the progress at which crossover ends")
 
-    def _register(self, toolbox: Any, run: Run) -> None:
+    def _register(self, toolbox: Any) -> None:
         from deap import tools
 
         toolbox.register("select", self.selection or tools.selBest)
+        toolbox.register("mate", offspring, self.crossover)
         toolbox.register("mutate", self._try_mutants if self.mutation else self._try_neighbours)
+
+    def start(self, run: Run) -> None:
         options = self.crossover.options() if self.crossover else {}
         self._shrinks = options.get("share", 0) is None
+        super().start(run)
 
     def _breed(self, run: Run) -> None:
         share, leaders = 1 - run.progress / self.until, self._tours[:0]
@@ -49,28 +51,30 @@ class WolfPack(Population):
             wolves = self._tours[rows]
             tours, lengths = wolves.copy(), self._lengths[rows]
             for leader in leaders:
-                children = self._toolbox.mate(wolves, np.tile(leader, (len(rows), 1)))
-                _keep_shorter(tours, lengths, *evaluate(children, run))
+                children = self._toolbox.mate(wolves, np.tile(leader, (len(rows), 1)), run)
+                _keep_shorter(tours, lengths, *children)
             self._toolbox.mutate(tours, lengths, run)
             self._tours[rows], self._lengths[rows] = tours, lengths
         moved = self._lengths < before
         if run.solver.local_search and moved.any() and not run.stopped:
-            tours, lengths = self._tours[moved], self._lengths[moved]
-            self._timing.apply(tours, lengths)
-            self._tours[moved], self._lengths[moved] = tours, lengths
+            self._tours[moved], self._lengths[moved] = self._timing.improve(self._tours[moved])
 
-    def _try_neighbours(self, tours: Tours, lengths: Floats, run: Run) -> None:
-        stream = Stream(state=draw_seed(run.rng))
-        try_neighbours(run.graph.space, tours, self.tries, stream, run.halt)
+    def _try_neighbours(self, tours: IntTable, lengths: Floats, run: Run) -> None:
+        stream = Stream(draw_seed(run.rng))  # one for the pack, so the wolves take turns
+        spread(
+            run, try_neighbours, len(tours), run.graph, tours, self.tries, stream, seed=0, threads=1
+        )
         run.count_tours(2 * self.tries * len(tours))
-        lengths[:] = run.graph.measure(tours)
+        lengths[:] = run.measure(tours)[1]
 
-    def _try_mutants(self, tours: Tours, lengths: Floats, run: Run) -> None:
+    def _try_mutants(self, tours: IntTable, lengths: Floats, run: Run) -> None:
         for _ in range(self.tries):
             if self.mutation and not run.stopped:
                 _keep_shorter(tours, lengths, *evaluate(mutants(self.mutation, tours, run), run))
 
 
-def _keep_shorter(tours: Tours, lengths: Floats, rivals: Tours, rival_lengths: Floats) -> None:
+def _keep_shorter(
+    tours: IntTable, lengths: Floats, rivals: IntTable, rival_lengths: Floats
+) -> None:
     shorter = rival_lengths < lengths
     tours[shorter], lengths[shorter] = rivals[shorter], rival_lengths[shorter]

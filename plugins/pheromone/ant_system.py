@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from formicary.core.colony.colony import Colony
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Pheromone
+from formicary import Colony, Pheromone, option
 
 
 class AntSystem(Pheromone):

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from formicary.core.colony.colony import Colony
-from formicary.core.components.base import option
+from formicary import Colony, option
 from formicary.plugins.pheromone.ant_system import AntSystem
 
 

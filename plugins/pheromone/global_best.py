@@ -1,8 +1,6 @@
 """The trails of ACSA: an Ant Colony System without the local update."""
 
-from formicary.core.colony.colony import Colony
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Pheromone
+from formicary import Colony, Pheromone, option
 
 
 class GlobalBest(Pheromone):

@@ -3,10 +3,8 @@
 import bisect
 import math
 
-from formicary.core.arrays import Tour
-from formicary.core.colony.colony import Colony
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Pheromone
+from formicary import Colony, Pheromone, option
+from formicary.kit import Ints
 
 # With local search, the best since the restart deposits more often as these ages pass.
 _AGES, _PERIODS = (25, 75, 125, 250), (25, 5, 3, 2, 1)
@@ -33,7 +31,7 @@ class MaxMin(Pheromone):
     # Since the last restart.
     _age: int
     _improved_at: int
-    _best_tour: Tour
+    _best_tour: Ints
     _best_length: float
 
     def start(self, colony: Colony) -> None:

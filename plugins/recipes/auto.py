@@ -1,8 +1,6 @@
 """The default solver, and the recipes it chooses from."""
 
-from formicary.core.components.kinds import Recipe
-from formicary.core.problem.problem import Problem
-from formicary.core.solving.budget import Budget
+from formicary import Budget, Problem, Recipe
 
 # Below this many seconds a city, a population would not get far enough to beat a single tour.
 _POPULATION_SECONDS = 1e-4

@@ -1,6 +1,6 @@
 """The methods that the hybrids' papers compare themselves with."""
 
-from formicary.core.components.kinds import Recipe
+from formicary import Recipe
 from formicary.plugins.recipes.hybrids import FIREFLY_COLONIES, AGwo, AsFaLs, Haaco
 
 

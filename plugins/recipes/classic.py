@@ -1,6 +1,6 @@
 """The classic colonies, with the defaults of Stützle's ACOTSP."""
 
-from formicary.core.components.kinds import Recipe
+from formicary import Recipe
 
 
 class Default(Recipe):

@@ -1,6 +1,6 @@
 """The five published hybrids. docs/algorithms.md says which settings their papers leave open."""
 
-from formicary.core.components.kinds import Recipe
+from formicary import Recipe
 
 
 class HhoAcs(Recipe):

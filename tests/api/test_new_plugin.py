@@ -39,8 +39,8 @@ def python(*arguments, cwd):
 
 
 def test_every_kind_and_the_example_install_are_listed_solve_and_pass_their_tests(tmp_path):
-    written = [new_plugin(tmp_path, f"my-{kind}", "--kind", kind) for kind in KINDS]
-    assert [done.exit_code for done in written] == [0] * len(KINDS)
+    written = [new_plugin(tmp_path, f"my-{kind}", "--kind", kind) for kind in [*KINDS, "builder"]]
+    assert {done.exit_code for done in written} == {0}
     shutil.copytree(EXAMPLE, tmp_path / EXAMPLE.name, ignore=shutil.ignore_patterns("build"))
     packages = sorted(tmp_path.iterdir())
     offline = "--no-deps --no-build-isolation --no-index --no-cache-dir --disable-pip-version-check"

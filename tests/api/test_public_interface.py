@@ -31,8 +31,13 @@ def test_whatever_is_promised_in_python_is_in_the_manual():
 def test_type_checkers_see_the_names_that_python_does():
     nodes = ast.walk(ast.parse((ROOT / "api/__init__.py").read_text("utf-8")))
     imports = [node for node in nodes if isinstance(node, ast.ImportFrom)]
-    typed = {alias.asname: node.module for node in imports for alias in node.names if alias.asname}
-    assert set(typed) == {*formicary.__all__, "experiments", "testing"}
+    typed = {
+        alias.asname: node.module
+        for node in imports
+        for alias in node.names
+        if alias.asname == alias.name
+    }
+    assert set(typed) == {*formicary.__all__, "experiments", "kit", "testing"}
     for name, module in typed.items():
         assert getattr(formicary, name) is getattr(sys.modules[module], name)
 

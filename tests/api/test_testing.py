@@ -14,6 +14,7 @@ BUILT_IN = [
     component
     for component in formicary.components()
     if component.__module__.startswith("formicary.") and component.kind != "recipe"
+    if component.name != "heat-map"  # it needs a map of each problem, and has tests of its own
 ]
 
 

@@ -50,6 +50,13 @@ def test_a_change_is_refused_by_name_and_alters_nothing(stored, tmp_path, change
     assert (tmp_path / FILE_NAME).read_bytes() == before
 
 
+def test_an_option_that_a_release_added_is_no_change_while_it_is_none(stored, tmp_path):
+    with Store.create(tmp_path) as store:
+        store.admit(replace(stored.design, recipes=[Recipe("b", {"ants": 10, "new": None}, {})]))
+        with pytest.raises(SettingError, match="new was unset and is now 0"):
+            store.admit(replace(stored.design, recipes=[Recipe("b", {"ants": 10, "new": 0}, {})]))
+
+
 def test_a_recipe_that_only_ever_failed_may_change(stored, tmp_path):
     broken = replace(stored.design, recipes=[Recipe("c", {}, {"Mine": "1"})])
     with Store.create(tmp_path) as store:

@@ -60,7 +60,7 @@ def improve_random_tours(problem, count, rng, **settings):
     improved, after = run.improve(tours)
     assert np.all(after <= before * (1 + 1e-14))
     for tour, length in zip(improved, after, strict=True):
-        route = problem.check_tour(run.route.to_route(tour))
+        route = problem.check_tour(run.closure.to_route(tour))
         assert problem.length(route) == pytest.approx(length)
     return run, improved, after / before
 
@@ -77,10 +77,10 @@ def test_no_improving_move_is_left(search, kind, route):
         everyone = np.arange(run.graph.cities)
         costs = np.zeros((len(everyone),) * 2)
         costs[:cities, :cities] = problem.distances(everyone[:cities, None], everyone[:cities])
-        for a, b in run.route.edges:
+        for a, b in run.closure.edges:
             costs[a, b] -= 1e4
             costs[b, a] -= 1e4 * problem.symmetric
-        locked = list(map(set, run.route.edges))
+        locked = list(map(set, run.closure.edges))
         for tour in tours.tolist():
             others = np.array([tour, *neighbours(search, tour, problem.symmetric, locked)])
             lengths = costs[others, np.roll(others, -1, axis=1)].sum(axis=1)

@@ -42,7 +42,7 @@ def test_recombining_shortens_the_colonys_best_tour_alike_on_one_or_two_threads(
 
 @pytest.mark.parametrize("generation", [1, 12, 13])
 def test_time_may_run_out_in_any_generation(generation, monkeypatch):
-    late = property(lambda run: 61.0 * (run._iterating and run.iteration == generation))
+    late = property(lambda run: 61.0 * (run.iterating and run.iteration == generation))
     monkeypatch.setattr(formicary.Run, "seconds", late)
     result = formicary.solve("sample:uniform-1000", seed=1, time_limit=60, iterations=15)
     assert sorted(result.tour) == list(range(1000))

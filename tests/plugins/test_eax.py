@@ -23,7 +23,7 @@ def test_cycles_alternate_and_use_each_differing_edge_once(size, symmetric):
     rng, cycles, a = np.random.default_rng(size), make_cycles(size), np.arange(size, dtype="i4")
     for trial in range(30):
         b = rng.permutation(a)
-        find_cycles(cycles, a, b, symmetric, Stream(state=trial))
+        find_cycles(cycles, a, b, symmetric, Stream(trial))
         from_a, from_b = [], []
         for cycle in range(cycles.count):
             cities = (cycles.ends[cycles.starts[cycle] : cycles.starts[cycle + 1]] // 2).tolist()

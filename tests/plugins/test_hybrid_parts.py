@@ -6,7 +6,7 @@ import pytest
 import formicary
 from formicary import Budget, Problem, Run, Solver
 from formicary.plugins.construction.savings import Savings
-from formicary.plugins.crossover.pmx import PartiallyMapped, take_segments
+from formicary.plugins.crossover.pmx import PartiallyMapped, take_segment
 from formicary.plugins.engines.neighbours import try_displacement, try_swap
 
 # Its sides are 3 and 4, and its diagonals 5.
@@ -75,7 +75,8 @@ def textbook_pmx(tour, partner, start, stop):
 
 def crossed(tour, partner, start, stop):
     child, partner, *cuts = (np.array([x], np.int32) for x in (tour, partner, start, stop - start))
-    take_segments(child, partner, *cuts, np.empty(len(tour), np.int32), np.zeros(1, np.uint8))
+    places = np.empty(len(tour), np.int32)
+    formicary.kit.spread(run_of(RECTANGLE), take_segment, 1, child, partner, *cuts, places)
     return child[0].tolist()
 
 
@@ -107,7 +108,7 @@ def test_a_share_fixes_the_segments_length_and_not_its_place(span):
 @pytest.mark.parametrize("sample", ["uniform-4", "uniform-7", "asymmetric-4", "asymmetric-7"])
 def test_a_neighbour_is_kept_exactly_when_it_is_shorter(sample):
     problem = formicary.load(f"sample:{sample}")
-    space, size, rng = run_of(problem).graph.space, problem.cities, np.random.default_rng(0)
+    graph, size, rng = run_of(problem).graph, problem.cities, np.random.default_rng(0)
     kept = set()
     for tour in (rng.permutation(size).tolist() for _ in range(8)):
         moves = []
@@ -118,7 +119,7 @@ def test_a_neighbour_is_kept_exactly_when_it_is_shorter(sample):
             moves.append((try_displacement, (a, b, c), tour[:a] + tour[b:c] + tour[a:b] + tour[c:]))
         for move, positions, neighbour in moves:
             cities = np.array(tour, np.int32)
-            move(space, cities, *positions)
+            move(graph, cities, *positions)
             shorter = problem.length(neighbour) < problem.length(tour) - 1e-9
             assert cities.tolist() == (neighbour if shorter else tour)
             kept.add((move, shorter))

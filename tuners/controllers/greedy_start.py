@@ -1,8 +1,6 @@
 """A greedy start."""
 
-from formicary.core.colony.colony import Colony
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Controller
+from formicary import Colony, Controller, option
 
 
 class GreedyStart(Controller):

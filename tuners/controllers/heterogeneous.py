@@ -4,12 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from formicary.core.arrays import Floats
-from formicary.core.colony.colony import Colony
-from formicary.core.colony.seeding import seeded_random
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Controller
-from formicary.core.errors import SettingError
+from formicary import Colony, Controller, SettingError, option
+from formicary.kit import Floats, seeded_random, select_rows
 
 
 class Heterogeneous(Controller):
@@ -65,8 +61,6 @@ class Heterogeneous(Controller):
 
     def _replace_worst(self, means: Floats, rng: np.random.Generator) -> None:
         from deap import tools
-
-        from formicary.core.colony.ranking import select_rows
 
         (best,) = select_rows(tools.selBest, means, 1)
         # When all ants tie, DEAP's worst is also its best.

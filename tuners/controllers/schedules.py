@@ -2,11 +2,7 @@
 
 import math
 
-from formicary.core.colony.colony import Colony
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Controller
-from formicary.core.errors import SettingError
-from formicary.core.solving.run import Run
+from formicary import Colony, Controller, Run, SettingError, option
 
 
 class Schedule(Controller):

@@ -6,18 +6,20 @@ from typing import Literal
 
 import numpy as np
 
-from formicary.core.arrays import Floats
-from formicary.core.colony.colony import Colony
-from formicary.core.colony.trials import Trial
-from formicary.core.components.base import blame, option
-from formicary.core.components.kinds import Controller, Tuner
-from formicary.core.errors import PluginError, SettingError
+from formicary import Colony, Controller, PluginError, SettingError, Tuner, option
+from formicary.kit import Floats, Trial, blame
 
 _USUAL_BOUNDS = {"alpha": (0.5, 2.0), "beta": (1.0, 5.0), "rho": (0.02, 0.5), "q0": (0.5, 0.99)}
 
 
 class _OutOfBudget(BaseException):
     """Ends a tuner's step. Not an Exception, so that no library takes it for a failed trial."""
+
+
+def _in_words(lowest: float, highest: float) -> str:
+    if lowest == math.nextafter(0, 1):
+        return "above 0" + (f" and at most {highest:g}" if highest < math.inf else "")
+    return f"from {lowest:g} to {highest:g}" if highest < math.inf else f"at least {lowest:g}"
 
 
 class Supervised(Controller):
@@ -64,7 +66,7 @@ class Supervised(Controller):
             if low < lowest or high > highest:
                 raise SettingError(
                     f"{self.name} cannot tune {name} from {low:g} to {high:g}: "
-                    f"it must be {parameters._find(name)[1].limits}."
+                    f"it must be {_in_words(lowest, highest)}."
                 )
         self._bounds = dict(bounds)
         self._trial = Trial(colony, self)

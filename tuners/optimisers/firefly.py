@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from formicary.core.arrays import Floats, FloatTable
-from formicary.core.components.base import option
+from formicary import option
+from formicary.kit import Floats, FloatTable
 from formicary.tuners.optimisers.swarm import Swarm
 
 

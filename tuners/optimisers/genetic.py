@@ -4,9 +4,8 @@ import functools
 
 import numpy as np
 
-from formicary.core.arrays import Floats, FloatTable
-from formicary.core.colony.seeding import seeded_random
-from formicary.core.components.base import option
+from formicary import option
+from formicary.kit import Floats, FloatTable, seeded_random, select_rows
 from formicary.tuners.optimisers.swarm import Swarm
 
 _TOURNAMENT = 3
@@ -27,8 +26,6 @@ class GeneticAlgorithm(Swarm):
 
     def _move(self, costs: Floats, progress: float) -> FloatTable:
         from deap import tools
-
-        from formicary.core.colony.ranking import select_rows
 
         genes, deviation = self._to_unit(self._points), self.width * (1 - progress) ** 2
         tournament = functools.partial(tools.selTournament, tournsize=_TOURNAMENT)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from formicary.core.arrays import Floats, FloatTable
+from formicary.kit import Floats, FloatTable
 from formicary.tuners.optimisers.swarm import Swarm
 
 _LEADERS = 3

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from formicary.core.arrays import Floats, FloatTable
+from formicary.kit import Floats, FloatTable
 from formicary.tuners.optimisers.swarm import Objective, Swarm
 
 PERCH_BY_HAWK, PERCH_BY_FLOCK, SOFT_BESIEGE, HARD_BESIEGE, SOFT_DIVE, HARD_DIVE = range(6)

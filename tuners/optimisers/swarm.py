@@ -5,9 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from formicary.core.arrays import Floats, FloatTable
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Tuner
+from formicary import Tuner, option
+from formicary.kit import Floats, FloatTable
 
 Objective: TypeAlias = Callable[[Floats], float]
 

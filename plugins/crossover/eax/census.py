@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from formicary.core.arrays import Floats, Ints, Tours
-from formicary.core.compiling.functions import compiled, inlined
-from formicary.core.compiling.structs import Struct
+from formicary.kit import Floats, Ints, IntTable, Struct, inlined, unchecked
 
 # The table has no keys. With this many cells a city, few edges share one.
 _CELLS_PER_CITY = 16
@@ -21,7 +19,7 @@ def make_census(size: int, symmetric: bool) -> Census:
     return Census(symmetric=symmetric, counts=np.zeros(cells, np.int32), entropy=np.zeros(3))
 
 
-def take_census(census: Census, tours: Tours) -> None:
+def take_census(census: Census, tours: IntTable) -> None:
     shares = np.arange(1, len(tours) + 2) / len(tours)
     census.entropy = np.append(0.0, -shares * np.log(shares))
     census.counts[:] = 0
@@ -36,8 +34,8 @@ def _cell(census: Census, a: int, b: int) -> int:
     return (a * _CELLS_PER_CITY + ((b * 0x9E3779B1 >> 20) & 63)) & (len(census.counts) - 1)
 
 
-@compiled
-def _count_edges(census: Census, tours: Tours) -> None:
+@unchecked
+def _count_edges(census: Census, tours: IntTable) -> None:
     for row in range(len(tours)):
         tour = tours[row]
         before = tour[len(tour) - 1]

@@ -4,11 +4,8 @@ import math
 
 import numpy as np
 
-from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, Tour
-from formicary.core.compiling.functions import compiled, inlined
-from formicary.core.compiling.structs import Struct, Variable
-from formicary.core.graph.distances import Space, distance
-from formicary.core.graph.graph import Graph
+from formicary import Graph
+from formicary.kit import Floats, Ints, IntTable, Struct, compiled, inlined
 from formicary.plugins.crossover.eax.census import Census, entropy_change
 from formicary.plugins.crossover.eax.cycles import facing
 
@@ -21,28 +18,26 @@ _HIDDEN = 600
 
 
 class Child(Struct):
-    space: Space
-    near: IntTable
-    near_distance: FloatTable
+    graph: Graph
     census: Census
     order: Ints  # A's city by position
     positions: Ints
     joined: Ints  # by end: the end it is joined to
     log: IntTable  # each end changed, and what it was joined to
-    logged: Variable[int] = 0
-    gain: Variable[float] = 0.0
-    scale: Variable[float] = 0.0  # the length of the edges removed
+    logged: int = 0
+    gain: float = 0.0
+    scale: float = 0.0  # the length of the edges removed
     cuts: Ints  # the last position of each unbroken segment of A, rising
     kept_cuts: Ints  # those of the changes kept so far
-    kept: Variable[int] = 0
+    kept: int = 0
     segment_at: Ints  # by the position of a segment's first or last city
     subtour_of: Ints  # by segment
     sizes: Ints  # by subtour
     longest: Floats  # by position: the longer of its two edges in A
     on_offer: Floats  # the same, but -inf inside the subtour being merged
-    segments: Variable[int] = 0
-    merging: Variable[int] = 0
-    cheapest: Variable[float] = 0.0
+    segments: int = 0
+    merging: int = 0
+    cheapest: float = 0.0
     cheapest_ends: Ints
 
 
@@ -51,9 +46,7 @@ def make_child(graph: Graph, census: Census) -> Child:
     order, positions, segment_at, subtour_of, sizes = np.zeros((5, size + 1), np.int32)[:, :size]
     ends = np.arange(2 * size, dtype=np.int32)
     return Child(
-        space=graph.space,
-        near=graph.candidates,
-        near_distance=graph.candidate_distances,
+        graph=graph,
         census=census,
         order=order,
         positions=positions,
@@ -71,13 +64,13 @@ def make_child(graph: Graph, census: Census) -> Child:
 
 
 @compiled
-def begin(child: Child, tour: Tour) -> None:
+def begin(child: Child, tour: Ints) -> None:
     size = len(tour)
-    behind = distance(child.space, tour[size - 1], tour[0])
+    behind = child.graph.distance(tour[size - 1], tour[0])
     for position in range(size):
         city = tour[position]
         child.order[position], child.positions[city] = city, position
-        ahead = distance(child.space, city, tour[position + 1 if position + 1 < size else 0])
+        ahead = child.graph.distance(city, tour[position + 1 if position + 1 < size else 0])
         child.longest[position] = child.on_offer[position] = ahead if ahead > behind else behind
         behind = ahead
     child.kept, child.kept_cuts[0] = 1, len(tour) - 1  # so that no segment wraps round
@@ -87,7 +80,7 @@ def begin(child: Child, tour: Tour) -> None:
 def span(child: Child, end: int, other: int) -> float:
     """The length of an edge between two ends. A directed edge leaves by the odd one."""
     tail, head = (end, other) if end & 1 else (other, end)
-    return distance(child.space, child.order[tail >> 1], child.order[head >> 1])
+    return child.graph.distance(child.order[tail >> 1], child.order[head >> 1])
 
 
 @compiled
@@ -187,10 +180,10 @@ def _subtour_at(child: Child, position: int) -> int:
 @compiled
 def _try_bridge(child: Child, inner: int, outer: int, length: float) -> None:
     """Cost each way to join two positions, and also the neighbours they lose."""
-    for side in range(0 if child.space.symmetric else 1, 2):
+    for side in range(0 if child.graph.symmetric else 1, 2):
         end = 2 * inner + side
         saved = span(child, end, child.joined[end]) - length
-        for other in range(2 * outer, 2 * outer + 1 + child.space.symmetric):
+        for other in range(2 * outer, 2 * outer + 1 + child.graph.symmetric):
             loose, other_loose = child.joined[end], child.joined[other]
             cost = span(child, loose, other_loose) - span(child, other, other_loose) - saved
             if cost < child.cheapest and _subtour_at(child, outer) != child.merging:
@@ -215,10 +208,10 @@ def _hide(child: Child, segments: int, subtour: int, hidden: bool) -> None:
 @compiled
 def _search_stretch(child: Child, first: int, last: int, breadth: int, cut: bool) -> None:
     # A bridge is met from both its new edges, so it is enough to look from the shorter one.
-    times = 2.0 if child.space.symmetric else 1.0
+    times = 2.0 if child.graph.symmetric else 1.0
     for position in range(first, last + 1):
         city, removed = child.order[position], math.inf if cut else child.longest[position]
-        near, gaps = child.near[city], child.near_distance[city]
+        near, gaps = child.graph.candidates[city], child.graph.candidate_distances[city]
         for slot in range(breadth):
             outer = child.positions[near[slot]]
             if times * gaps[slot] - child.on_offer[outer] - removed < child.cheapest:
@@ -228,7 +221,7 @@ def _search_stretch(child: Child, first: int, last: int, breadth: int, cut: bool
 @compiled
 def _find_bridge(child: Child, segments: int, subtour: int) -> None:
     """The cheapest exchange of two edges that joins `subtour` to another, by a candidate edge."""
-    size, width = len(child.order), len(child.near[0])
+    size, width = len(child.order), len(child.graph.candidates[0])
     breadth = width if child.sizes[subtour] <= _SMALL else min(width, _BREADTH)
     child.cheapest = math.inf
     child.segments, child.merging = segments, subtour
@@ -283,7 +276,7 @@ def merge_subtours(child: Child, since: int, least_gain: float) -> bool:
 
 
 @compiled
-def write(child: Child, tour: Tour) -> None:
+def write(child: Child, tour: Ints) -> None:
     entered = 0
     for place in range(len(tour)):
         tour[place] = child.order[entered >> 1]

@@ -4,16 +4,19 @@ import math
 
 import numpy as np
 
-from formicary.core.arrays import Flags, Floats, Longs, Tour, Tours
-from formicary.core.compiling.functions import compiled
-from formicary.core.compiling.primitives import take_ticket
-from formicary.core.compiling.streams import Stream, draw_seed, restart
-from formicary.core.compiling.structs import Struct
-from formicary.core.components.base import option
-from formicary.core.components.kinds import Crossover
-from formicary.core.graph.graph import Graph
-from formicary.core.search.driver import is_gain
-from formicary.core.solving.run import Run
+from formicary import Crossover, Run, option
+from formicary.kit import (
+    Floats,
+    Ints,
+    IntTable,
+    Job,
+    Struct,
+    compiled,
+    is_gain,
+    scratch,
+    spread,
+    unchecked,
+)
 from formicary.plugins.crossover.eax.census import make_census, take_census
 from formicary.plugins.crossover.eax.child import (
     Child,
@@ -42,12 +45,8 @@ _MOST_CYCLES = 400
 class _Workspace(Struct):
     cycles: Cycles
     child: Child
-    stream: Stream
     scores: Floats  # by cycle
-    halt: Flags
     slack: float
-    share: float = 0.0
-    seed: int = 0
 
 
 class EdgeAssembly(Crossover):
@@ -70,24 +69,21 @@ class EdgeAssembly(Crossover):
     _progress: float = 0.0
     _least_share: float = 0.0
 
-    def cross(self, tour: Tour, partner: Tour, run: Run) -> Tour:
+    def cross(self, tour: Ints, partner: Ints, run: Run) -> Ints:
         return self.cross_all(np.array([tour]), np.array([partner]), run).reshape(-1)
 
-    def cross_all(self, tours: Tours, partners: Tours, run: Run) -> Tours:
+    def cross_all(self, tours: IntTable, partners: IntTable, run: Run) -> IntTable:
         children, partners = run.graph.check_tours(np.array(tours)), run.graph.check_tours(partners)
         if len(children) != len(partners):
             raise ValueError(f"{len(children)} tours were given {len(partners)} partners")
-        if getattr(self, "_graph", None) is not run.graph:
-            self._prepare(run)
-        take_census(self._census, children)
-        seed, tickets = draw_seed(run.rng), np.zeros(1, np.int64)
+        workspaces = self._workspaces(run)
+        census = workspaces[0].child.census
+        for workspace in workspaces[1:]:  # all threads read the one census
+            workspace.child.census = census
+        take_census(census, children)
         share = max(self.share, self._haste(run))
-        for workspace in self._workspaces:
-            workspace.seed, workspace.share = seed, share
-        run.team.each(
-            lambda member: _cross_rows(self._workspaces[member], children, partners, tickets),
-            len(children) if children.size >= _THREADED_CITIES else 1,
-        )
+        threads = None if children.size >= _THREADED_CITIES else 1
+        spread(run, _cross, len(children), workspaces, children, partners, share, threads=threads)
         return children
 
     def _haste(self, run: Run) -> float:
@@ -99,20 +95,15 @@ class EdgeAssembly(Crossover):
             self._least_share = min(0.5, _HASTE * pace / max(1 - progress, 1e-9))
         return self._least_share
 
-    def _prepare(self, run: Run) -> None:
-        self._graph: Graph = run.graph
-        self._census = make_census(run.graph.cities, run.graph.symmetric)
-        self._workspaces = [
-            _Workspace(
-                cycles=make_cycles(run.graph.cities),
-                child=make_child(run.graph, self._census),
-                stream=Stream(),
-                scores=np.empty(run.graph.cities),
-                halt=run.halt,
-                slack=_SLACK * run.graph.greedy_length / run.graph.cities,
-            )
-            for _ in range(run.team.size)
-        ]
+    @scratch
+    def _workspaces(self, run: Run) -> _Workspace:
+        graph = run.graph
+        return _Workspace(
+            cycles=make_cycles(graph.cities),
+            child=make_child(graph, make_census(graph.cities, graph.symmetric)),
+            scores=np.empty(graph.cities),
+            slack=_SLACK * graph.greedy_length / graph.cities,
+        )
 
 
 @compiled
@@ -136,20 +127,24 @@ def _apply_cycle(workspace: _Workspace, cycle: int) -> float:
     return child.gain / max(-entropy_gain(child, since), _LEAST_ENTROPY_LOSS)
 
 
-@compiled
-def _cross(workspace: _Workspace, tour: Tour, partner: Tour) -> None:
+@unchecked
+def _cross(
+    job: Job, workspace: _Workspace, tours: IntTable, partners: IntTable, share: float
+) -> None:
+    """Replace a tour by its child."""
+    tour, partner = tours[job.number], partners[job.number]
     cycles, child, scores = workspace.cycles, workspace.child, workspace.scores
     begin(child, tour)
-    find_cycles(cycles, child.positions, partner, child.space.symmetric, workspace.stream)
+    find_cycles(cycles, child.positions, partner, child.graph.symmetric, job.stream)
     for cycle in range(cycles.count):
-        scores[cycle] = 0.0 if workspace.halt[0] else _apply_cycle(workspace, cycle)
+        scores[cycle] = 0.0 if job.stopped else _apply_cycle(workspace, cycle)
         take_back(child, 0)
-    wanted = min(max(1, int(workspace.share * cycles.count)), _MOST_CYCLES, cycles.count)
+    wanted = min(max(1, int(share * cycles.count)), _MOST_CYCLES, cycles.count)
     for _ in range(wanted):
         best = 0
         for cycle in range(cycles.count):
             best = cycle if scores[cycle] > scores[best] else best
-        if scores[best] == 0 or workspace.halt[0]:
+        if scores[best] == 0 or job.stopped:
             break
         scores[best], since = 0.0, child.logged
         if _apply_cycle(workspace, best) > 0:
@@ -159,14 +154,3 @@ def _cross(workspace: _Workspace, tour: Tour, partner: Tour) -> None:
     if child.logged:
         write(child, tour)
         take_back(child, 0)
-
-
-@compiled
-def _cross_rows(workspace: _Workspace, tours: Tours, partners: Tours, tickets: Longs) -> None:
-    """Replace tours by their children until `tickets`, which threads share, runs past them."""
-    for _ in range(len(tours)):
-        row = take_ticket(tickets)
-        if row >= len(tours) or workspace.halt[0]:
-            break
-        restart(workspace.stream, workspace.seed, row)
-        _cross(workspace, tours[row], partners[row])

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from formicary.core.arrays import Flags, Ints, IntTable, Tour
-from formicary.core.compiling.functions import compiled, inlined
-from formicary.core.compiling.streams import Stream, below
-from formicary.core.compiling.structs import Struct, Variable
+from formicary.kit import Flags, Ints, IntTable, Stream, Struct, compiled, inlined
 
 _LEFT, _RIGHT = 1, 2
 
@@ -16,7 +13,7 @@ class Cycles(Struct):
     B joins each pair's second end to the next pair's first.
     """
 
-    count: Variable[int] = 0
+    count: int = 0
     ends: Ints
     starts: Ints
     only_a: Flags  # by position: the sides whose edge is still to be walked
@@ -46,7 +43,7 @@ def facing(end: int, size: int) -> int:
 
 
 @compiled
-def _compare(cycles: Cycles, positions: Ints, partner: Tour, symmetric: bool) -> None:
+def _compare(cycles: Cycles, positions: Ints, partner: Ints, symmetric: bool) -> None:
     """Mark the edges that differ. Directed walks follow A forwards and B backwards."""
     size = len(partner)
     before, here = positions[partner[size - 2]], positions[partner[size - 1]]
@@ -73,7 +70,7 @@ def _compare(cycles: Cycles, positions: Ints, partner: Tour, symmetric: bool) ->
 
 @inlined
 def _take_side(sides: Flags, position: int, stream: Stream) -> int:
-    side = below(stream, 2) if sides[position] == _LEFT + _RIGHT else sides[position] >> 1
+    side = stream.below(2) if sides[position] == _LEFT + _RIGHT else sides[position] >> 1
     sides[position] &= ~(1 << side)
     return side
 
@@ -111,12 +108,12 @@ def _walk_from(cycles: Cycles, start: int, stream: Stream) -> None:
 
 @compiled
 def find_cycles(
-    cycles: Cycles, positions: Ints, partner: Tour, symmetric: bool, stream: Stream
+    cycles: Cycles, positions: Ints, partner: Ints, symmetric: bool, stream: Stream
 ) -> None:
     """Split all edges in which A, given by its cities' `positions`, and `partner` differ."""
     _compare(cycles, positions, partner, symmetric)
     cycles.count, size = 0, len(partner)
-    first = below(stream, size)
+    first = stream.below(size)
     for step in range(size):
         start = first + step - size * (first + step >= size)
         if cycles.only_a[start]:

@@ -45,7 +45,7 @@ def assert_follows_formula(colony, tours, position, alpha, beta, q0=0.0):
 def test_choices_follow_the_formula(width, q0):
     rule = "proportional" if q0 is None else ("pseudo-random", {"q0": q0})
     colony = random_colony(width, construction=rule, alpha=1.5, beta=3)
-    colony.build()
+    colony._build(colony.ants)
     for position in (1, 12):
         assert_follows_formula(colony, colony.tours, position, 1.5, 3, q0 or 0)
     assert stats.chisquare(np.bincount(colony.tours[:, 0])).pvalue > 1e-4
@@ -53,7 +53,7 @@ def test_choices_follow_the_formula(width, q0):
 
 def test_the_check_notices_another_formula():
     colony = random_colony(7, alpha=1.5, beta=3)
-    colony.build()
+    colony._build(colony.ants)
     with pytest.raises(AssertionError):
         assert_follows_formula(colony, colony.tours, 1, 1, 3)
 
@@ -63,7 +63,7 @@ def test_each_ant_has_its_own_parameters():
     colony = random_colony(9, construction="pseudo-random")
     for name, values in zip(("alpha", "beta", "q0"), kinds.T, strict=True):
         colony.parameters[name] = np.tile(values, ANTS // len(kinds))
-    colony.build()
+    colony._build(colony.ants)
     for first, kind in enumerate(kinds):
         assert_follows_formula(colony, colony.tours[first :: len(kinds)], 3, *kind)
 
@@ -71,7 +71,7 @@ def test_each_ant_has_its_own_parameters():
 def test_ants_that_all_differ_keep_their_own_weights():
     colony = random_colony(9, beta=0)
     colony.parameters["alpha"] = np.tile([0.0, 5.0], ANTS // 2) + np.linspace(0, 1e-3, ANTS)
-    colony.build()
+    colony._build(colony.ants)
     assert_follows_formula(colony, colony.tours[0::2], 3, 0, 0)
     assert_follows_formula(colony, colony.tours[1::2], 3, 5, 0)
 
@@ -81,7 +81,7 @@ def test_faint_weights_keep_their_proportions():
     trails = colony.trails.values * 1e-100
     trails[:, 0] = 1
     colony.trails.assign(trails)
-    colony.build()
+    colony._build(colony.ants)
     assert_follows_formula(colony, colony.tours, 18, 7, 1)
 
 
@@ -91,7 +91,7 @@ def test_the_local_update_acts_once_for_each_passage(symmetric):
     colony = colony_of(Problem.from_matrix(matrix + matrix.T * symmetric), ants=19)
     colony.trails.blend_on_visit(0.25, 0.5)
     colony.trails.assign(4.5)
-    colony.build()
+    colony._build(colony.ants)
     passages = np.zeros((9, 9))
     np.add.at(passages, (colony.tours, np.roll(colony.tours, -1, axis=1)), 1)
     passages = np.take_along_axis(passages + passages.T * symmetric, colony.graph.candidates, 1)
@@ -102,7 +102,7 @@ def test_the_local_update_acts_once_for_each_passage(symmetric):
 def test_later_ants_feel_the_local_update(alpha):
     colony = random_colony(7, alpha=alpha)
     colony.trails.blend_on_visit(0.5, 0.1)
-    colony.build()
+    colony._build(colony.ants)
     np.testing.assert_allclose(colony.trails.values, 0.1)
     assert_follows_formula(colony, colony.tours[2000:], 1, alpha, 2)
 
@@ -114,7 +114,7 @@ class Auditor:
     @formicary.hookimpl
     def formicary_iteration_finished(self, run):
         if run.iteration % self.every == 0:
-            colony = run._first_colony
+            colony = run.first_colony
             assert np.all((colony.trails.values > 0) & np.isfinite(colony.trails.values))
             assert (np.sort(colony.tours) == np.arange(run.graph.cities)).all()
             self.audits += 1

@@ -217,7 +217,7 @@ from formicary.core.compiling import cache
 
 cache.toolchain()
 cache.__file__ = sys.argv[1]  # as if installed there
-assert formicary.rule(lambda step: step.candidates[{slot}]).address
+assert formicary.kit.compiled(lambda number: number + {slot})(1) == 1 + {slot}
 print("numba" in sys.modules)
 """
 

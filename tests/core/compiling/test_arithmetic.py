@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from formicary.core.colony.powers import exp2, log2
-from formicary.core.compiling.streams import Stream, uniform
+from formicary.core.compiling.streams import Stream
 from formicary.core.compiling.threads import Team
-from formicary.core.graph.distances import are_permutations
+from formicary.core.graph.ruler import are_permutations
 
 
 def test_logarithms_and_powers_are_close():
@@ -15,9 +15,9 @@ def test_logarithms_and_powers_are_close():
 
 
 def test_the_stream_is_splitmix64():
-    stream = Stream(state=1234567)
+    stream = Stream(1234567)
     published = [6457827717110365317, 3203168211198807973, 9817491932198370423]
-    assert [uniform(stream) for _ in published] == [(bits >> 11) / 2**53 for bits in published]
+    assert [stream.random() for _ in published] == [(bits >> 11) / 2**53 for bits in published]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 
 import formicary
 from formicary import FormicaryWarning, PluginError, SettingError, Solver, hookimpl
-from formicary.core.components import registry
+from formicary.core.components import catalogue, registry
 
 POLICY = """
 import formicary
@@ -51,10 +51,10 @@ def cell(source, module=None):
 @pytest.fixture(autouse=True)
 def start_again(monkeypatch):
     """Gives the test a registry of its own, and a new one each time it is called."""
-    monkeypatch.delenv(registry.NO_PLUGINS, raising=False)
+    monkeypatch.delenv(catalogue.NO_PLUGINS, raising=False)
 
     def reset():
-        monkeypatch.setattr(registry, "_registry", registry.Registry())
+        monkeypatch.setattr(catalogue, "_catalogue", catalogue.Catalogue())
 
     reset()
     return reset

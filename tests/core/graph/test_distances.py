@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from formicary import Budget, Geometry, Run, Solver
-from formicary.core.graph.distances import FORMULAS
+from formicary.core.graph.ruler import FORMULAS
 from formicary.core.problem.problem import coordinate_problem
 
 SPHERICAL = ("geo", "haversine")

@@ -6,6 +6,7 @@ import numpy as np
 
 from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, Tour, Tours
 from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.primitives import unlikely, within
 from formicary.core.compiling.structs import Struct
 from formicary.core.problem.metrics import EARTH_RADIUS, GEO_RADIUS
 
@@ -29,7 +30,7 @@ FORMULAS = {
 LOCKED = -math.inf
 
 
-class Space(Struct):
+class Ruler(Struct):
     size: int
     symmetric: bool
     formula: int
@@ -39,19 +40,19 @@ class Space(Struct):
     partners: IntTable  # (size, 2) cities joined by locked edges, or -1; empty without any
 
 
-def make_space(
+def make_ruler(
     formula: int,
     data: FloatTable,
     *,
     symmetric: bool,
     size: int | None = None,
     partners: IntTable | None = None,
-) -> Space:
+) -> Ruler:
     """`data` is the matrix or the points. A matrix must already hold its link and locks."""
     size = size or len(data)
     plain = data.shape[1] == 2 and size == len(data) and partners is None
     unused = np.empty((0, 0))
-    return Space(
+    return Ruler(
         size=size,
         symmetric=symmetric,
         formula=formula,
@@ -70,6 +71,12 @@ def _round(formula: int, exact: float) -> float:
 
 
 @inlined
+def _on_plane(formula: int, points: FloatTable, a: int, b: int) -> float:
+    east, north = points[a, 0] - points[b, 0], points[a, 1] - points[b, 1]
+    return _round(formula, math.sqrt(east * east + north * north))
+
+
+@inlined
 def _on_sphere(formula: int, here: Floats, there: Floats) -> float:
     if formula == GEO:
         across = math.cos(here[1] - there[1])
@@ -82,14 +89,16 @@ def _on_sphere(formula: int, here: Floats, there: Floats) -> float:
 
 
 @compiled
-def _general_distance(space: Space, a: int, b: int) -> float:
-    if len(space.partners) and (space.partners[a, 0] == b or space.partners[a, 1] == b):
+def _general_distance(ruler: Ruler, a: int, b: int) -> float:
+    if len(ruler.partners) and (ruler.partners[a, 0] == b or ruler.partners[a, 1] == b):
         return LOCKED
-    if a == b or max(a, b) >= len(space.points):
+    if a == b or max(a, b) >= len(ruler.points):
         return 0.0
-    formula, here, there = space.formula, space.points[a], space.points[b]
+    formula, here, there = ruler.formula, ruler.points[a], ruler.points[b]
     if formula >= GEO:
         return _on_sphere(formula, here, there)
+    if formula <= EUCLIDEAN and len(here) == 2:
+        return _on_plane(formula, ruler.points, a, b)
     squares = total = widest = 0.0
     for axis in range(len(here)):
         gap = abs(here[axis] - there[axis])
@@ -104,39 +113,43 @@ def _general_distance(space: Space, a: int, b: int) -> float:
 
 
 @inlined
-def distance(space: Space, a: int, b: int) -> float:
-    if space.path == MATRIX:
-        return float(space.matrix[a, b])
-    if space.path == GENERAL:
-        return _general_distance(space, a, b)
-    east = space.points[a, 0] - space.points[b, 0]
-    north = space.points[a, 1] - space.points[b, 1]
-    return _round(space.path, math.sqrt(east * east + north * north))
+def distance(ruler: Ruler, a: int, b: int) -> float:
+    if ruler.path == MATRIX:
+        return float(ruler.matrix[a, b])
+    if unlikely(ruler.path == GENERAL):
+        return _general_distance(ruler, a, b)
+    return _on_plane(ruler.path, ruler.points, a, b)
+
+
+@inlined
+def require_city(city: int, cities: int) -> None:
+    if not within(city, cities):
+        raise IndexError("there is no such city: they are numbered from 0 to cities − 1")
 
 
 @compiled
-def fill_distances(space: Space, tails: Ints, heads: IntTable, found: FloatTable) -> None:
+def fill_distances(ruler: Ruler, tails: Ints, heads: IntTable, found: FloatTable) -> None:
     """Row i of `found` gets the distances from `tails[i]` to the cities in row i of `heads`."""
     for row in range(len(heads)):
         for column in range(len(heads[row])):
-            found[row, column] = distance(space, tails[row], heads[row, column])
+            found[row, column] = distance(ruler, tails[row], heads[row, column])
 
 
 @compiled
-def free_length(space: Space, tour: Tour) -> float:
+def free_length(ruler: Ruler, tour: Tour) -> float:
     """The length of a tour without its locked edges."""
-    total, previous = 0.0, tour[space.size - 1]
-    for position in range(space.size):
-        edge = distance(space, previous, tour[position])
+    total, previous = 0.0, tour[ruler.size - 1]
+    for position in range(ruler.size):
+        edge = distance(ruler, previous, tour[position])
         total += edge if edge > 0.0 else 0.0
         previous = tour[position]
     return total
 
 
 @compiled
-def fill_free_lengths(space: Space, tours: Tours, lengths: Floats) -> None:
+def fill_free_lengths(ruler: Ruler, tours: Tours, lengths: Floats) -> None:
     for row in range(len(tours)):
-        lengths[row] = free_length(space, tours[row])
+        lengths[row] = free_length(ruler, tours[row])
 
 
 @compiled
@@ -144,9 +157,17 @@ def are_permutations(tours: Tours, last_seen: Ints) -> bool:
     """`last_seen` is scratch: one zero per city."""
     size = len(last_seen)
     for row in range(len(tours)):
+        tour, mark = tours[row], row + 1
+        outside = missed = False
+        # Three passes, because the first and the last become vector code.
         for position in range(size):
-            city = tours[row, position]
-            if city < 0 or city >= size or last_seen[city] > row:
-                return False
-            last_seen[city] = row + 1
+            outside |= not within(tour[position], size)
+        if outside:
+            return False
+        for position in range(size):
+            last_seen[tour[position]] = mark
+        for city in range(size):
+            missed |= last_seen[city] != mark
+        if missed:
+            return False
     return True

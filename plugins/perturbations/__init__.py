@@ -1,0 +1,1 @@
+"""Perturbations: how a focused ant leaves the best tour."""
