@@ -35,8 +35,14 @@ CASES = {
         for search, rounds in zip(SEARCHES, (40, 25, 20, 8, 5, 25), strict=True)
     },
     **{
-        f"{search}, asymmetric": ("mmas", {"ants": 8, "local_search": search}, "directed", 40, 1)
-        for search in SEARCHES[:4]
+        f"{search}, asymmetric": (
+            "mmas",
+            {"ants": 8, "local_search": search},
+            "directed",
+            rounds,
+            1,
+        )
+        for search, rounds in zip(SEARCHES[:4], (200, 120, 100, 30), strict=True)
     },
     "3-opt, an open route": ("mmas-3opt", {"ants": 8}, "open", 20, 1),
     "mmas-3opt, two threads": ("mmas-3opt", {}, "uniform-1000", 12, 2),
@@ -45,7 +51,7 @@ CASES = {
     "focused-lk, in waves": ("focused-lk", {"ants": 3000}, "uniform-10000", 1, 1),
     "auto": ("auto", {}, "uniform-400", 12, 1),
     "auto, asymmetric": ("auto", {}, "directed", 6, 1),
-    "auto, a matrix": ("auto", {"memetic.population": 16}, "matrix", 10, 1),
+    "auto, a matrix": ("auto", {"memetic.population": 48}, "matrix", 20, 1),
     "eax": ("ga", EAX_GA, "uniform-400", 8, 1),
     "pmx": ("ga", PMX_GA, "uniform-400", 80, 1),
     "quadrant": ("acs", {"candidates": "quadrant", "ants": 1}, "uniform-30000", 1, 1),

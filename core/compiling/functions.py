@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import functools
 import inspect
+import sys
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -93,8 +94,9 @@ class Compiled(Generic[_P, _R]):
         return twins.for_python(self.py_func)  # type: ignore[no-any-return]
 
     def __reduce__(self) -> Any:
-        if str(self.py_func.__module__).startswith("formicary."):
-            return self.py_func.__qualname__
+        module, name = str(self.py_func.__module__), self.py_func.__qualname__
+        if module.startswith("formicary.") and getattr(sys.modules[module], name, None) is self:
+            return name
         return functools.partial(Compiled, **self.targetoptions), (self.py_func,)
 
 

@@ -153,6 +153,19 @@ def _assume(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return context.get_dummy_value()
 
 
+def _store_pair(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    row, place, first, second = arguments
+    half = ir.IntType(32)
+    pair = ir.Constant(ir.VectorType(half, 2), ir.Undefined)
+    for at, value in enumerate((first, second)):
+        pair = builder.insert_element(pair, builder.trunc(value, half), WORD(at))
+    address = builder.gep(builder.extract_value(row, 0), [place])
+    kept_apart(
+        builder.store(pair, builder.bitcast(address, pair.type.as_pointer()), 4), builder, "int32"
+    )
+    return context.get_dummy_value()
+
+
 def _head(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.insert_value(arguments[0], arguments[1], 1)
 
@@ -190,6 +203,7 @@ _define(primitives.single_from_bits, lambda bits: types.float32, _single_from_bi
 _define(primitives.within, lambda index, size: types.boolean, _within)
 _define(primitives.unlikely, lambda condition: types.boolean, _unlikely)
 _define(primitives.assume, lambda condition: types.none, _assume)
+_define(primitives.store_pair, lambda row, place, first, second: types.none, _store_pair)
 _define(primitives.head, lambda row, count: row, _head)
 _define(primitives.rows_of, lambda flat, width: Span(flat.dtype, 2), _rows_of)
 _define(primitives.as_array, lambda row: types.Array(row.dtype, 1, "C"), _as_array)

@@ -63,6 +63,11 @@ def assume(condition: Any) -> None:
     """Let the compiler rely on a condition, which must hold."""
 
 
+def store_pair(row: Any, place: int, first: int, second: int) -> None:
+    """Set two adjacent int32 that are not negative, in one store."""
+    raise NotImplementedError
+
+
 def head(row: Any, count: int) -> Any:
     """The first `count` items of a row, still bare."""
     return row[:count]

@@ -9,6 +9,7 @@ import typing
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from struct import Struct as Packer
+from struct import unpack_from
 from typing import Annotated, Any, Literal, TypeAlias, TypeVar, dataclass_transform
 
 import numpy as np
@@ -177,12 +178,11 @@ def operations(struct: Any) -> dict[str, Any]:
     return {n: m for n, m in members.items() if hasattr(getattr(m, "fget", m), "is_operation")}
 
 
-@by_class
-def layout(struct: Any) -> dict[str, tuple[int, Shape]]:
+def _lay_out(struct: Any) -> dict[str, tuple[int, Shape]]:
     """Each field's first word and shape."""
     fields, word = {}, 0
     for base in struct.__mro__[::-1]:
-        for name, annotation in inspect.get_annotations(base, eval_str=True).items():
+        for name, annotation in inspect.get_annotations(base).items():
             shape = shape_of(annotation)
             if shape is None or shape.form == "none":
                 raise TypeError(
@@ -196,6 +196,9 @@ def layout(struct: Any) -> dict[str, tuple[int, Shape]]:
     return fields
 
 
+layout = by_class(_lay_out)
+
+
 @dataclass_transform(kw_only_default=True)
 class Struct:
     """A record that compiled code receives as one pointer.
@@ -205,17 +208,16 @@ class Struct:
     """
 
     def __init_subclass__(cls) -> None:
-        cls._setters = {name: _setter(cls, name, *field) for name, field in layout(cls).items()}  # type: ignore[attr-defined]
-        for name, (word, shape) in layout(cls).items():
-            if shape.variable and name in inspect.get_annotations(cls):
-                setattr(cls, name, _Number(word, shape, vars(cls).get(name, 0)))
+        # Nothing is cached yet: a class that is being unpickled gets its fields only later.
+        cls.__annotations__ = inspect.get_annotations(cls, eval_str=True)
+        _lay_out(cls)
 
     def __init__(self, **values: Any) -> None:
         kind, state = type(self), vars(self)
         # The padding keeps two threads' structs off one cache line.
         words = (ctypes.c_int64 * (_size(kind) + _CACHE_LINE_WORDS))()
         state["_memory"], state["_as_parameter_"] = words, ctypes.addressof(words)  # for ctypes
-        for name, set_field in self._setters.items():  # type: ignore[attr-defined]
+        for name, set_field in _setters(kind).items():
             if name in values:
                 set_field(state, values.pop(name))
             elif layout(kind)[name][1].form in _NUMBERS:
@@ -226,7 +228,7 @@ class Struct:
             raise TypeError(f"{kind.__name__} has no field {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if set_field := self._setters.get(name):  # type: ignore[attr-defined]
+        if set_field := _setters(type(self)).get(name):
             set_field(self.__dict__, value)
         else:
             object.__setattr__(self, name, value)
@@ -243,6 +245,15 @@ class Struct:
 @by_class
 def _size(struct: Any) -> int:
     return sum(shape.size for _, shape in layout(struct).values())
+
+
+@by_class
+def _setters(struct: Any) -> dict[str, Callable[[Any, Any], None]]:
+    """By field. The first use of a class also gives it the descriptors that read its numbers."""
+    for name, (word, shape) in layout(struct).items():
+        if shape.variable:
+            setattr(struct, name, _Number(word, shape, getattr(struct, name, 0)))
+    return {name: _setter(struct, name, *field) for name, field in layout(struct).items()}
 
 
 def _setter(struct: type, name: str, word: int, shape: Shape) -> Callable[[Any, Any], None]:
@@ -281,12 +292,12 @@ class _Number:
 
     def __init__(self, word: int, shape: Shape, default: float) -> None:
         self.word, self.default, self.convert = word, default, _NUMBERS[shape.form]
-        self.unpack = Packer("d" if shape.as_float or shape.form == "float" else "q").unpack_from
+        self.code = "d" if shape.as_float or shape.form == "float" else "q"
 
     def __get__(self, struct: Struct | None, owner: type) -> Any:
         if struct is None:
             return self.default
-        return self.convert(self.unpack(struct.__dict__["_memory"], 8 * self.word)[0])
+        return self.convert(unpack_from(self.code, struct.__dict__["_memory"], 8 * self.word)[0])
 
     def __set__(self, struct: Struct, value: Any) -> None:
         raise AttributeError  # unreached; it puts this descriptor before the struct's dict

@@ -104,8 +104,9 @@ class Graph(Struct):
             )
         if table.dtype != np.int32:
             table = np.clip(table.astype(np.int64), -1, self.cities)
+        distinct = len(table) if table.strides[0] else 1  # one tour may be broadcast
         table = np.ascontiguousarray(table, np.int32)
-        if not are_permutations(table, np.zeros(self.cities, np.int32)):
+        if not are_permutations(table[:distinct], np.zeros(self.cities, np.int32)):
             raise ValueError(f"a tour must hold each city from 0 to {self.cities - 1} once")
         return table
 

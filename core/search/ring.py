@@ -14,10 +14,12 @@ import numpy as np
 
 from formicary.core.arrays import Ints, IntTable, Tour
 from formicary.core.compiling.functions import compiled, inlined
+from formicary.core.compiling.primitives import store_pair
 from formicary.core.compiling.structs import Struct, Variable
 
 # Reversing this many cities in place costs about as much as turning blocks.
 _SHORT = 200
+_LONG_RUN = 16
 FLAT_CITIES = 3000  # up to this size there is only ever one block
 JOURNAL_SIZE = 16_384
 
@@ -129,10 +131,18 @@ def _swap_slots(ring: Ring, left: int, right: int, count: int) -> None:
     pairs = count // 2
     while pairs:
         run = min(pairs, ring.size - left, right + 1)
-        for step in range(run):
-            a, b = ring.order[left + step], ring.order[right - step]
-            ring.order[left + step], ring.order[right - step] = b, a
-            ring.slot[a], ring.slot[b] = right - step, left + step
+        order, slot = ring.order, ring.slot
+        doubled = run & ~1 if run > _LONG_RUN else 0
+        for step in range(0, doubled, 2):  # stores are the limit, and these save a quarter
+            low, high = left + step, right - step - 1
+            a, b, c, d = order[low], order[low + 1], order[high], order[high + 1]
+            store_pair(order, low, d, c)
+            store_pair(order, high, b, a)
+            slot[a], slot[b], slot[c], slot[d] = high + 1, high, low + 1, low
+        for step in range(doubled, run):
+            a, d = order[left + step], order[right - step]
+            order[left + step], order[right - step] = d, a
+            slot[a], slot[d] = right - step, left + step
         left, right = _wrap(left + run, ring.size), _wrap(right - run, ring.size)
         pairs -= run
 

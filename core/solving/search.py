@@ -43,6 +43,7 @@ class Course:
         start: The user's warm start.
         improved_at, improved_to: The last iteration that gained, and its length.
         ended: Why it is over, if it is.
+        polished: Whether the time for the local search at the end has passed.
     """
 
     recipe: str
@@ -52,6 +53,7 @@ class Course:
     improved_at: int = 0
     improved_to: float = float("inf")
     ended: str | None = None
+    polished: bool = False
 
 
 class Search:
@@ -143,6 +145,7 @@ class Search:
         run, course = self.run, self.course
         ended = course.ended or (None if run.stop_reason == "interrupted" else run.stop_reason)
         progress: dict[str, Any] = {**vars(course), "ended": ended, "asked": course.asked.given()}
+        progress["polished"] |= bool(ended and run.stopped)
         checkpoints.write(path, run, progress, self._engine)
 
     def go_on(self, budget: Budget) -> None:
@@ -151,6 +154,7 @@ class Search:
         if "optimal" in (course.ended, run.stop_reason):
             return
         run.go_on(budget)
+        course.polished = False
         self._result, course.ended = None, self._spent() if run.iteration else None
         if run.history and budget.target is not None and run.history[-1].length <= budget.target:
             course.ended = "target"
@@ -256,7 +260,8 @@ class Search:
 
     def _search_at_end(self) -> None:
         run = self.run
-        if run.solver.local_search_on == "end" and run.best_tour is not None:
+        due = run.solver.local_search_on == "end" and not self.course.polished
+        if due and run.best_tour is not None:
             run.offer(run.improve(run.best_tour)[0])
         if self.course.ended:
             run.stop(self.course.ended)

@@ -1,12 +1,15 @@
 """The two classic construction rules."""
 
 from formicary import Construction, Step, option, rule
+from formicary.kit import unchecked
 
 
+@unchecked
 def _proportional(step: Step) -> int:
     return step.roulette()
 
 
+@unchecked
 def _pseudo_random(step: Step, q0: float) -> int:
     return step.strongest() if step.random() < q0 else step.roulette()
 

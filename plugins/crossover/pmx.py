@@ -28,11 +28,13 @@ class PartiallyMapped(Crossover):
         if len(children) != len(partners):
             raise ValueError(f"{len(children)} tours cannot pair with {len(partners)} partners")
         count, size = children.shape
-        if self.share is None:
-            spans = run.rng.integers(1, size, count, np.int32)
-        else:
-            spans = np.full(count, round(self.share * size), np.int32)
-        starts = run.rng.integers(0, size - spans + 1, count, np.int32)
+        spans = np.empty(count, np.int32)
+        span = (
+            run.rng.integers(1, size, count, np.int32)
+            if self.share is None
+            else round(self.share * size)
+        )
+        spans[:], starts = span, run.rng.integers(0, size - span + 1, count, np.int32)
         spread(
             run,
             take_segment,

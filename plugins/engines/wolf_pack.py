@@ -51,7 +51,7 @@ class WolfPack(Population):
             wolves = self._tours[rows]
             tours, lengths = wolves.copy(), self._lengths[rows]
             for leader in leaders:
-                children = self._toolbox.mate(wolves, np.tile(leader, (len(rows), 1)), run)
+                children = self._toolbox.mate(wolves, np.broadcast_to(leader, wolves.shape), run)
                 _keep_shorter(tours, lengths, *children)
             self._toolbox.mutate(tours, lengths, run)
             self._tours[rows], self._lengths[rows] = tours, lengths

@@ -1,6 +1,8 @@
 """Compiled functions, structs, scratch and jobs."""
 
 import copy
+import subprocess
+import sys
 import warnings
 
 import numpy as np
@@ -158,3 +160,53 @@ def test_an_improver_refuses_what_is_no_tour_and_descends_from_woken_cities():
     improver.tour.undo(0)
     improver.save(tour)
     assert tour.tolist() == list(range(30))
+
+
+SCRIPT = """
+from __future__ import annotations
+import formicary, numpy as np
+from formicary import kit
+
+class Notes(kit.Struct):
+    taken: kit.Flags
+    filled: int = 0
+
+@kit.inlined
+def put(notes: Notes, child: kit.Ints, city: int):
+    child[notes.filled], notes.taken[city] = city, 1
+    notes.filled += 1
+
+@kit.unchecked
+def alternate(job, children: kit.IntTable, tours, partners, notes: Notes):
+    notes.taken[:], notes.filled = 0, 0
+    for place in range(len(notes.taken)):
+        for city in (tours[job.number, place], partners[job.number, place]):
+            if not notes.taken[city]:
+                put(notes, children[job.number], city)
+
+class Alternate(formicary.Crossover):
+    @kit.scratch
+    def notes(self, run):
+        return Notes(taken=np.zeros(run.graph.cities, np.uint8))
+
+    def cross_all(self, tours, partners, run):
+        children = np.empty_like(tours)
+        kit.spread(run, alternate, len(tours), children, tours, partners, self.notes(run))
+        return children
+
+if __name__ == "__main__":
+    solver = formicary.Solver(engine=("genetic", {"crossover": Alternate}))
+    compared = formicary.compare([solver], ["sample:uniform-20"], runs=2, iterations=3, jobs=2)
+    assert not compared.failures, compared.failures
+    for run in compared.runs:
+        assert run.tour == solver.solve("sample:uniform-20", seed=run.seed, iterations=3).tour
+    formicary.testing.check_component(Alternate, iterations=2)
+    formicary.compare([solver], ["sample:uniform-20"], runs=1, iterations=1).runs[0]
+"""
+
+
+def test_a_scripts_structs_and_functions_travel_to_workers(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    done = subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "slow Python" not in done.stderr

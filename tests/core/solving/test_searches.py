@@ -162,6 +162,17 @@ def test_a_finished_search_stays_so_unless_it_is_given_more(tmp_path):
     assert trace(longer) == trace(solver.solve(MAP, seed=1, iterations=9))
 
 
+def test_the_search_at_the_end_is_not_made_again_on_resuming(tmp_path):
+    class Once(formicary.LocalSearch):
+        def improve(self, tour, run):
+            run.record("calls", 1)
+
+    search = Solver(local_search=Once, local_search_on="end").start(MAP, seed=1, iterations=1)
+    done = search.finish()
+    search.save(tmp_path / "saved")
+    assert trace(resume(tmp_path / "saved").finish()) == trace(done)
+
+
 def test_a_search_cut_by_its_time_limit_goes_on_from_its_best_tour(tmp_path):
     solver, path = Solver(ants=20_000), tmp_path / "saved"
     done = solver.start(MAP, seed=1, time_limit=0.05).finish(path)
