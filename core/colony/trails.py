@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from formicary.core.arrays import Flags, Floats, FloatTable, IntTable, Tours, owner_of, read_only
 from formicary.core.compiling.functions import compiled, inlined
-from formicary.core.compiling.structs import CHECKED, ReadOnly, Struct, operation
+from formicary.core.compiling.structs import CHECKED, ReadOnly, Sealed, operation
 from formicary.core.components.kinds import Run
 from formicary.core.graph.graph import Graph
 from formicary.core.graph.ruler import require_city
@@ -17,7 +17,7 @@ from formicary.core.graph.ruler import require_city
 _WEAKEST, _STRONGEST = 1e-280, 1e280
 
 
-class Trails(Struct):
+class Trails(Sealed):
     """A trail for each edge of `graph.candidates`. Other edges have none.
 
     On a symmetric problem, a change along a tour or to one edge applies in both directions.
@@ -46,10 +46,8 @@ class Trails(Struct):
     def copy_from(self, other: "Trails") -> None:
         self._values[...], self.visit_decay = other.values, other.visit_decay
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name == "values" and name in vars(self):
-            raise AttributeError("trails.values is read-only; use trails.assign(values)")
-        super().__setattr__(name, value)
+    def _refusal(self, name: str) -> str:
+        return f"trails.{name} is read-only; use trails.assign(values)"
 
     @operation
     def get(self, a: int, b: int) -> float:

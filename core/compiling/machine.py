@@ -24,6 +24,7 @@ from formicary.core.compiling.structs import Shape
 from formicary.core.errors import FormicaryWarning
 
 _RESULTS: dict[str, Any] = {"float": ctypes.c_double, "bool": ctypes.c_bool}
+_NOISE = "Failed in |Resolution failure"
 _RETURNED = (0, -2)  # numba's codes for a value and for None
 
 suspects: "weakref.WeakValueDictionary[int, Any]" = weakref.WeakValueDictionary()
@@ -98,11 +99,14 @@ def _compile(
 def _cause(error: Exception) -> str:
     """The line of numba's long message that says what is wrong, and where."""
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
-    lines = [line for line in text.splitlines() if line and "Failed in " not in line]
+    lines = [line for line in text.splitlines() if line and not re.search(_NOISE, line)]
     reasons = re.findall(r"raised a specific error:\s+\w+: (?!Failed in)(.*)", text)
     cause = next(iter(reasons or lines), repr(error)).rstrip(":.")
+    if cause.startswith("No implementation") and "-D array of" in text:
+        cause = f"{cause.removesuffix(' found for signature')} for a bare array; pass array[:]"
     for file, line in re.findall(r'File "(.*)", line (\d+)', text):
-        if Path(__file__).resolve().parents[1] not in Path(file).resolve().parents:
+        folders = Path(file).resolve().parents
+        if Path(__file__).resolve().parents[1] not in folders and "numba" not in Path(file).parts:
             return f"{cause} ({Path(file).name}, line {line})"
     return cause
 

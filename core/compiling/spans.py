@@ -1,9 +1,10 @@
 """numba's view of a bare array: an address and sizes, with no reference count or negative index.
 
-It can be indexed, measured and looped over. A slice of it is a NumPy array. Its indices are
-checked in checked code, and everywhere under NUMBA_BOUNDSCHECK=1.
+It can be indexed, measured and looped over, and has NumPy's methods. A slice of it is a NumPy
+array. Its indices are checked in checked code, and everywhere under NUMBA_BOUNDSCHECK=1.
 """
 
+import functools
 import operator
 from typing import Any
 
@@ -133,7 +134,7 @@ def _at(context: Any, builder: Any, span: Span, value: Any, indices: list[Any], 
         if axis < len(indices):
             if check:
                 with cgutils.if_unlikely(builder, builder.icmp_unsigned(">=", indices[axis], size)):
-                    fault = ("index is out of bounds",)
+                    fault = ("index is out of bounds; that of a bare array is never negative",)
                     context.call_conv.return_user_exc(builder, IndexError, fault)
             offset = builder.add(offset, indices[axis], flags=["nsw"])
     return builder.gep(builder.extract_value(value, 0), [offset], inbounds=True)
@@ -236,6 +237,10 @@ class _Attributes(AttributeTemplate):  # type: ignore[misc]
     def resolve_shape(self, span: Span) -> Any:
         return types.UniTuple(types.int64, span.ndim)
 
+    def generic_resolve(self, span: Span, name: str) -> Any:
+        found = self.context.resolve_getattr(span.array, name)
+        return found if isinstance(found, types.BoundFunction) else None  # NumPy's methods
+
 
 type_callable(operator.getitem)(lambda typing: lambda span, key: _load_type(typing, span, key))
 type_callable(operator.setitem)(lambda _: _store_type)
@@ -243,6 +248,10 @@ type_callable(len)(lambda _: lambda span: types.int64 if isinstance(span, Span) 
 lower_builtin(operator.getitem, Span, types.Any)(_load)
 lower_builtin(operator.setitem, Span, types.Any, types.Any)(_store)
 lower_builtin(len, Span)(lambda context, builder, _, given: builder.extract_value(given[0], 1))
+type_callable(operator.contains)(
+    lambda _: lambda span, item: types.boolean if isinstance(span, Span) else None
+)
+lower_builtin(operator.contains, Span, types.Any)(functools.partial(_as_numpy, operator.contains))
 lower_builtin("getiter", Span)(_begin_walk)
 lower_builtin("iternext", _Walk)(iternext_impl(RefType.UNTRACKED)(_walk_on))
 lower_getattr(Span, "shape")(_sizes)

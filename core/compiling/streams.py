@@ -3,31 +3,42 @@
 import numpy as np
 
 from formicary.core.compiling.functions import inlined
-from formicary.core.compiling.structs import Struct, Variable, operation
+from formicary.core.compiling.structs import Same, Struct, Variable, operation
 
 _INCREMENT = 0x9E3779B97F4A7C15 - 2**64
 _FIRST_MIXER = 0xBF58476D1CE4E5B9 - 2**64
 _SECOND_MIXER = 0x94D049BB133111EB - 2**64
 
 
+class _State(Struct):
+    bits: Variable[int]
+
+
 class Stream(Struct):
     """Random numbers for compiled code, which a seed fixes."""
 
-    _state: Variable[int]
+    _state: Same[_State]
 
     def __init__(self, seed: int = 0) -> None:
-        super().__init__(_state=seed)
+        super().__init__(_state=_State(bits=seed))
+
+    @property
+    def seed(self) -> int:
+        """That of a new stream which goes on as this one will."""
+        return self._state.bits
+
+    def __reduce__(self) -> tuple[type, tuple[int]]:
+        return Stream, (self.seed,)
 
     @operation
     def restart(self, seed: int, number: int) -> None:
         """Begin stream `number` of the many that `seed` gives."""
-        self._state = _scattered(seed, number)
+        _restart(self._state, seed, number)
 
     @operation
     def random(self) -> float:
         """A number in [0, 1)."""
-        self._state = _advanced(self._state)
-        return _shifted(_mix(self._state), 11) * 2.0**-53
+        return _draw(self._state)
 
     @operation
     def below(self, limit: int) -> int:
@@ -59,10 +70,11 @@ def _mix(bits: int) -> int:
 
 
 @inlined
-def _scattered(seed: int, number: int) -> int:
-    return _mix(seed ^ _times(number + 1, _INCREMENT))
+def _restart(state: _State, seed: int, number: int) -> None:
+    state.bits = _mix(seed ^ _times(number + 1, _INCREMENT))
 
 
 @inlined
-def _advanced(state: int) -> int:
-    return np.int64(np.uint64(state) + np.uint64(_INCREMENT))  # type: ignore[return-value]
+def _draw(state: _State) -> float:
+    state.bits = np.int64(np.uint64(state.bits) + np.uint64(_INCREMENT))  # type: ignore[assignment]
+    return _shifted(_mix(state.bits), 11) * 2.0**-53

@@ -5,6 +5,7 @@ import ctypes
 import functools
 import inspect
 import numbers
+import operator
 import typing
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -86,7 +87,7 @@ class Shape:
             if not isinstance(value, self.struct):
                 raise TypeError(f"expected a {self.struct.__name__}, not {_in_words(value)}")
             return (value.__dict__["_as_parameter_"],)
-        return (float(value) if self.form == "float" else int(value),)
+        return (operator.index(value) if self.form == "int" else _NUMBERS[self.form](value),)
 
     def plain(self, value: Any) -> Any:
         """`value` in Python's or NumPy's own type; or a TypeError that says why it is unfit."""
@@ -272,6 +273,18 @@ def _setter(struct: type, name: str, word: int, shape: Shape) -> Callable[[Any, 
             state["_as_parameter_"] = packed[0]
 
     return set_field
+
+
+class Sealed(Struct):
+    """One of core's that plugins hold. Its checks rely on its fields, so they stay as set."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if (field := layout(type(self)).get(name)) and not field[1].variable:
+            raise AttributeError(self._refusal(name))
+        super().__setattr__(name, value)
+
+    def _refusal(self, name: str) -> str:
+        return f"{type(self).__name__}.{name} is read-only"
 
 
 def fields_by_name(struct: Struct) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import Any
 
 import llvmlite.binding as llvm
 from llvmlite import ir
-from numba.core import cgutils, compiler
+from numba.core import cgutils, compiler, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.runtime import rtsys
@@ -93,6 +93,10 @@ def _back_edges(function: Any) -> list[tuple[Any, Any]]:
     return edges
 
 
+def _indexes_flat(call: Any) -> bool:
+    return bool(call and len(call.args) > 1 and isinstance(call.args[0], types.NumpyFlatType))
+
+
 class Translation:
     """One function in LLVM's language, for arguments of given types. `result` may be None."""
 
@@ -115,6 +119,8 @@ class Translation:
         built = compiler.compile_extra(
             typing, target, function, arguments, result, flags, local_types, library=self.library
         )
+        if options["boundscheck"] and any(map(_indexes_flat, built.fndesc.calltypes.values())):
+            raise TypeError("numba checks no index into `flat`; use ravel()")
         self.library.finalize()
         self.signature, self.description = built.signature, built.fndesc
         self.symbol: str = built.fndesc.llvm_func_name

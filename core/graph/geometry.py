@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, read_only
 from formicary.core.compiling.functions import compiled
-from formicary.core.compiling.structs import CHECKED, Struct, operation
+from formicary.core.compiling.structs import CHECKED, Sealed, operation
 from formicary.core.graph.curve import curve_through
 from formicary.core.graph.ruler import (
     FORMULAS,
@@ -32,7 +32,7 @@ _TREE_CITIES = 3000
 _INSERTION_WIDTH = 128
 
 
-class Geometry(Struct):
+class Geometry(Sealed):
     """What a candidate rule chooses from.
 
     Distances are finite and not negative: negative ones are all raised by `shift`, and a

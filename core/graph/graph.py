@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from formicary.core.arrays import Floats, FloatTable, IntTable, Tour, Tours, read_only
-from formicary.core.compiling.structs import CHECKED, ReadOnly, Struct, operation
+from formicary.core.compiling.structs import CHECKED, ReadOnly, Sealed, operation
 from formicary.core.graph.closure import Closure
 from formicary.core.graph.geometry import Geometry, pair_distances, row_distances
 from formicary.core.graph.ruler import (
@@ -26,7 +26,7 @@ _SPARE_NEIGHBOURS = 64
 _WINDOW = 12
 
 
-class Graph(Struct):
+class Graph(Sealed):
     """Every problem, seen as a closed tour over distances that are finite and not negative.
 
     An open route has one city more than its problem: the last, which links its two ends.

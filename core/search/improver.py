@@ -12,7 +12,7 @@ from formicary.core.compiling.streams import Stream
 from formicary.core.compiling.structs import (
     CHECKED,
     ReadOnly,
-    Struct,
+    Sealed,
     Variable,
     address_of,
     operation,
@@ -48,7 +48,7 @@ def _breadth(graph: Graph, search: Component) -> int:
     return int(min(width, wanted + (graph.link >= 0)))  # the link takes no one's place
 
 
-class Improver(Struct):
+class Improver(Sealed):
     """A tour, the solver's moves and perhaps a perturbation. Make one for each thread.
 
     Args:

@@ -6,7 +6,7 @@ from formicary.core.arrays import Floats, FloatTable, Ints, IntTable
 from formicary.core.compiling.functions import compiled, inlined
 from formicary.core.compiling.primitives import assume, head, noting, within
 from formicary.core.compiling.streams import Stream
-from formicary.core.compiling.structs import CHECKED, Noting, ReadOnly, Struct, operation, recalled
+from formicary.core.compiling.structs import CHECKED, Noting, ReadOnly, Sealed, operation, recalled
 from formicary.core.graph.ruler import Ruler, distance, require_city
 from formicary.core.search.ledger import Ledger, audit, book_exchange, book_swap, is_gain, is_mark
 from formicary.core.search.ring import (
@@ -21,7 +21,7 @@ from formicary.core.search.ring import (
 )
 
 
-class Tour(Struct):
+class Tour(Sealed):
     """A closed tour of a run's graph. No operation can make it anything else.
 
     Attributes:

@@ -116,7 +116,7 @@ class Encoder(_Codec):
             names = [value.kind, value.name, kind.__module__, kind.__qualname__]
             return {"component": names, "state": self._encode_named(_state_of(value), value)}
         if kind is Stream:
-            return {"stream": list(fields_by_name(value).values())}
+            return {"stream": value.seed}
         if self._is_plain(kind) and hasattr(value, "__dict__") and kind.__new__ is object.__new__:
             state = fields_by_name(value) if isinstance(value, Struct) else _state_of(value)
             return {
@@ -201,7 +201,7 @@ class Decoder(_Codec):
             bits.state = state
             yield np.random.Generator(bits)
         elif "stream" in data:
-            yield Stream(*data["stream"])
+            yield Stream(data["stream"])
         elif "part" in data:
             yield (value := object.__new__(_PARTS[data["part"]]))
             value.restore(self.anchors["run"], self._decode_named(data["state"]))

@@ -35,7 +35,7 @@ def add(tally: Tally, rows: kit.IntTable, extra):
     for row in rows:
         for place in row:
             tally.total += scaled(tally.values[place], by=extra.sum())
-    tally.values[:1] = rows.shape[1] + rows[0][1:].sum()
+    tally.values[:1] = rows.shape[1] + rows[0][1:].sum() + (7 in rows[0]) * rows.max()
     tally.calls += 1
     return tally.calls > 1
 

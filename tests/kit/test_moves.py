@@ -228,6 +228,37 @@ def test_a_wrong_move_is_named_and_never_outlasts_the_limit(fault, cause, settin
     assert time.perf_counter() - began < 30  # only that it ends; no measure of speed
 
 
+@pytest.mark.parametrize(
+    ("try_city", "cause"),
+    [
+        (lambda tour, a: setattr(tour, "cities", 10**9), "Tour.cities is read-only"),
+        (lambda tour, a: tour.next(a + 0.5), "TypeError"),
+        (lambda tour, a: tour.candidates(a)[:].flat[10**9], "IndexError"),
+    ],
+)
+def test_a_move_that_runs_as_python_is_checked_as_well(try_city, cause):
+    search = type("Odd", (formicary.LocalSearch,), {"try_city": rule(try_city)})
+    with pytest.warns(match="slow Python"), pytest.raises(PluginError, match=f"'odd'.*{cause}"):
+        course(local_search=search)
+
+
+def test_a_distance_read_from_the_candidates_is_the_true_one(small):
+    def compare(tour, a):
+        for c in tour.candidates(a):
+            for e in tour.candidates(c):
+                if tour.distance(a, c) != apart(tour, a, c):
+                    raise AssertionError("the outer loop's pair")
+                if tour.distance(c, e) != apart(tour, c, e):
+                    raise AssertionError("the inner loop's pair")
+                if tour.distance(a, e) != apart(tour, a, e):
+                    raise AssertionError("another pair")
+        return 1.0 * (tour.distance(a, 0) != apart(tour, a, 0))
+
+    apart = kit.compiled(lambda tour, a, b: tour.distance(a, b))
+    search = type("Comparing", (formicary.LocalSearch,), {"try_city": rule(compare)})
+    assert course(small, local_search=search, candidates=4) == course(small, candidates=4)
+
+
 def test_a_move_that_removes_a_fixed_edge_is_named():
     edges = [(city, city + 1) for city in range(0, 12, 2)]
     problem = Problem.from_coordinates(MAP.coordinates[:12], fixed_edges=edges)

@@ -2,6 +2,7 @@
 
 import collections
 import dataclasses
+import enum
 import functools
 import hashlib
 import json
@@ -57,6 +58,13 @@ def test_every_recipe_resumes_as_if_never_stopped(recipe, problem, tmp_path):
     assert trace(resumed) == trace(solver.solve(problem, **asked))
 
 
+Pair = collections.namedtuple("Pair", "side other")
+
+
+class Side(enum.Enum):
+    LEFT = 0.5
+
+
 @dataclasses.dataclass
 class Note:
     length: float
@@ -72,6 +80,7 @@ class Hoarder(formicary.Construction):
 
     def start(self, colony):
         self.recent, self.own = collections.deque(maxlen=2), colony.rng.spawn(1)[0]
+        self.stream, self.pair = kit.Stream(5), Pair(Side.LEFT, None)
         self.extra, self.live = colony.trails_named("extra"), colony.trails.values
         self.count, self.seen = Count(steps=np.zeros(colony.ants)), {(0, 1): {np.float32(2)}}
 
@@ -82,7 +91,9 @@ class Hoarder(formicary.Construction):
     def build(self, colony, ants):
         with self.lock:
             self.count.total += len(self.seen[0, 1]) + colony.rng.spawn(1)[0].integers(9)
-            self.recent.append(Note(self.own.random()))
+            self.recent.append(
+                Note(self.own.random() + self.stream.random() * self.pair.side.value)
+            )
             self.extra.assign(self.live ** sum(note.length for note in self.recent))
             colony.run.record("total", self.count.total + self.count.steps.sum())
             return colony.walk(trails=colony.trails_named("extra"))
