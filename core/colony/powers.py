@@ -70,15 +70,18 @@ def weigh_among(
     trails: Floats, log_heuristic: Singles, alpha: float, beta: float, weights: Singles
 ) -> None:
     """Weigh one city's candidates whose weight is not 0 against each other alone."""
-    top = -math.inf
+    # Every candidate is weighed, since a branch on the mask would often be mispredicted.
+    top = left_out = _SINGLE(-math.inf)
     for slot in range(len(weights)):
-        if weights[slot]:
-            weights[slot] = log_weight(trails[slot], log_heuristic[slot], alpha, beta)
-            top = max(top, weights[slot])
-        else:
-            weights[slot] = -math.inf
+        power = _SINGLE(log_weight(trails[slot], log_heuristic[slot], alpha, beta))
+        weights[slot] = power if weights[slot] else left_out
     for slot in range(len(weights)):
-        weights[slot] = exp2(weights[slot] - top) if weights[slot] > -math.inf else 0.0
+        top = weights[slot] if weights[slot] > top else top
+    for slot in range(len(weights) if top > left_out else 0):
+        weight = exp2(max(float(weights[slot]) - float(top), float(_LEAST_EXPONENT)))
+        weights[slot] = weight * (weights[slot] > left_out)
+    for slot in range(0 if top > left_out else len(weights)):
+        weights[slot] = 0.0
 
 
 @vectorised

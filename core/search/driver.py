@@ -94,11 +94,11 @@ def take_up(driver: Driver, tour: Ints) -> None:
 
 @inlined
 def wake(driver: Driver, city: int) -> None:
-    if not driver.queued[city]:
-        driver.queued[city] = 1
-        end, size = driver.head + driver.waiting, len(driver.queue)
-        driver.queue[end - size if end >= size else end] = city
-        driver.waiting += 1
+    # The queue has a spare place, so this needs no branch, which would often be mispredicted.
+    end, size = driver.head + driver.waiting, len(driver.queue)
+    driver.queue[end - size if end >= size else end] = city
+    driver.waiting += 1 - driver.queued[city]
+    driver.queued[city] = 1
 
 
 @compiled

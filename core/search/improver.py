@@ -113,7 +113,7 @@ class Improver(Sealed):
             else Call(None, PERTURBATION, own, None),
             exhaustive=exhaustive,
             halt=run.halt,
-            queue=np.empty(size, np.int32),
+            queue=np.empty(size + 1, np.int32),
             queued=np.zeros(size, np.uint8),
         )
         self.compiled = all(binding.call.compiled for binding in self._bindings)

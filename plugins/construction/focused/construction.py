@@ -42,6 +42,7 @@ class Focused(Construction):
 
     def start(self, colony: Colony) -> None:
         self.scent, self.link = colony.scent, colony.graph.link
+        self.locked = bool(colony.graph.fixed_edges)
         self._source, self._length = colony.graph.greedy_tour.copy(), np.inf
         if self.perturbation:
             with kit.blame(self.perturbation):

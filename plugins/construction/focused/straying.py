@@ -20,9 +20,22 @@ def _draw(tour: Tour, scent: Scent, weights: Singles, ant: int, city: int, link:
     return chosen
 
 
+@inlined
+def _are_free(tour: Tour, a: int, b: int, c: int, d: int, e: int, f: int) -> bool:
+    """Whether none of three edges is fixed."""
+    return tour.distance(a, b) + tour.distance(c, d) + tour.distance(e, f) > -math.inf
+
+
 @unchecked
 def stray(
-    tour: Tour, ant: int, scent: Scent, weights: Singles, link: int, new_edges: int, stretch: int
+    tour: Tour,
+    ant: int,
+    scent: Scent,
+    weights: Singles,
+    link: int,
+    locked: bool,
+    new_edges: int,
+    stretch: int,
 ) -> None:
     """Take a few new edges. Each brings a short stretch of the source tour."""
     city = tour.below(tour.cities)
@@ -36,8 +49,7 @@ def stray(
         for _step in range(tour.below(stretch)):
             if beyond != city:
                 last, beyond = beyond, tour.neighbour(beyond, ahead)
-        removed = tour.distance(city, after) + tour.distance(behind, first)
-        if removed + tour.distance(last, beyond) > -math.inf:  # no fixed edge
+        if not locked or _are_free(tour, city, after, behind, first, last, beyond):
             tour.swap_segments(city, after, behind, first, last, beyond)
         city = last
         for _step in range(tour.below(stretch)):
