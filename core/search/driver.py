@@ -24,7 +24,8 @@ from formicary.core.search.ledger import Ledger, add_up
 from formicary.core.search.ring import Ring, load, save, undo
 from formicary.core.search.tour import Tour
 
-# While changes are kept for undoing, no move is tried once so many are on record.
+# While changes are kept for undoing, no move is tried once so many are on record. That leaves
+# over half of the journal for the last move.
 _MOST_ON_RECORD = 7892
 
 

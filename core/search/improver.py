@@ -6,7 +6,7 @@ import numpy as np
 
 from formicary.core.arrays import Ints
 from formicary.core.compiling.functions import compiled
-from formicary.core.compiling.primitives import within
+from formicary.core.compiling.primitives import rows_of, within
 from formicary.core.compiling.rules import Call, Contract, Rule
 from formicary.core.compiling.streams import Stream
 from formicary.core.compiling.structs import (
@@ -21,7 +21,7 @@ from formicary.core.components.base import Component
 from formicary.core.components.bindings import Binding
 from formicary.core.components.kinds import LocalSearch, Run
 from formicary.core.graph.graph import Graph
-from formicary.core.graph.ruler import require_city
+from formicary.core.graph.ruler import are_permutations, require_city
 from formicary.core.search import driver as drivers
 from formicary.core.search.driver import MOVE, PERTURBATION, Driver
 from formicary.core.search.ledger import make_ledger
@@ -186,11 +186,7 @@ class PartialImprover(Improver):
 
 @compiled
 def _check_tour(ring: Ring, cities: ReadOnly[Ints]) -> None:
-    seen, distinct = ring.scratch, 0
     for city in range(ring.size):
-        seen[city] = 0
-    for city in cities:
-        if within(city, ring.size) and not seen[city]:
-            seen[city], distinct = 1, distinct + 1
-    if distinct != ring.size or len(cities) != ring.size:
+        ring.scratch[city] = 0
+    if len(cities) != ring.size or not are_permutations(rows_of(cities, ring.size), ring.scratch):
         raise ValueError("a tour must hold each city once")

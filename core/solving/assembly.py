@@ -28,6 +28,7 @@ from formicary.core.components.options import Option
 from formicary.core.errors import SettingError, suggest
 from formicary.core.problem.problem import Problem
 from formicary.core.search.driver import MOVE, PERTURBATION
+from formicary.core.search.improver import is_move
 from formicary.core.solving import solver_files
 from formicary.core.solving.budget import Budget
 from formicary.core.solving.settings import plain, walk, with_option
@@ -225,7 +226,7 @@ def _check_rules(parts: dict[str, Any]) -> None:
     for part in walk(parts):
         needed = {PERTURBATION: isinstance(part, Perturbation)}
         needed[CHOICE] = isinstance(part, Construction) and walks_plainly(part)
-        needed[MOVE] = isinstance(part, LocalSearch) and hasattr(part, MOVE.method)
+        needed[MOVE] = isinstance(part, LocalSearch) and is_move(part)
         walking = isinstance(part, Construction | Pheromone)
         needed[AFTER_STEP] = walking and hasattr(part, AFTER_STEP.method)
         for contract in (contract for contract in needed if needed[contract]):

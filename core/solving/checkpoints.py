@@ -12,7 +12,7 @@ import numpy as np
 
 from formicary.core.components.kinds import Engine
 from formicary.core.disk import PathLike, reason, write_atomically
-from formicary.core.errors import FormicaryError, InputError, SettingError
+from formicary.core.errors import FormicaryError, InputError
 from formicary.core.problem.problem import Problem, problem_from, problem_state
 from formicary.core.solving.budget import Budget
 from formicary.core.solving.run import Run
@@ -134,8 +134,7 @@ def explaining(path: PathLike) -> Iterator[None]:
     try:
         yield
     except FormicaryError as error:
-        kind = SettingError if isinstance(error, SettingError) else type(error)
-        raise kind(f"Cannot resume {path}: {error}") from error
+        raise type(error)(f"Cannot resume {path}: {error}") from error
     except (
         ArithmeticError,
         AttributeError,
