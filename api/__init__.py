@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from formicary.core.components.registry import components as components
     from formicary.core.components.registry import register as register
     from formicary.core.components.registry import unregister as unregister
+    from formicary.core.components.variants import Variant as Variant
     from formicary.core.errors import FormicaryError as FormicaryError
     from formicary.core.errors import FormicaryWarning as FormicaryWarning
     from formicary.core.errors import InputError as InputError
@@ -74,6 +75,7 @@ _HOMES = {
     ),
     "core.components.options": "option",
     "core.components.registry": "components register unregister",
+    "core.components.variants": "Variant",
     "core.errors": (
         "FormicaryError FormicaryWarning InputError NoTourError PluginError SettingError"
     ),

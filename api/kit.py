@@ -13,18 +13,22 @@ from formicary.core.components.base import blame
 from formicary.core.components.evolution import seeded_random, select_rows
 from formicary.core.problem.limits import require_memory
 from formicary.core.search.chain import SearchTiming
+from formicary.core.search.gauge import Gauge
 from formicary.core.search.improver import Improver
 from formicary.core.search.ledger import is_gain
+from formicary.core.search.plans import Plan
 from formicary.core.search.tour import Tour
 
 __all__ = [
     "Flags",
     "FloatTable",
     "Floats",
+    "Gauge",
     "Improver",
     "IntTable",
     "Ints",
     "Job",
+    "Plan",
     "Scent",
     "SearchTiming",
     "Searched",

@@ -1,6 +1,7 @@
 """Checks a component against its contract. Call `check_component` from a plugin's tests."""
 
 import contextlib
+import dataclasses
 import difflib
 import inspect
 import math
@@ -21,8 +22,10 @@ from formicary.core.compiling.functions import policy
 from formicary.core.compiling.rules import Rule
 from formicary.core.components import catalogue, registry
 from formicary.core.components.base import Component, fresh
+from formicary.core.components.hooks import hookimpl
 from formicary.core.components.kinds import KINDS, LocalSearch, Reader, Recipe, Tuner
-from formicary.core.errors import NoTourError, PluginError, SettingError, suggest
+from formicary.core.components.variants import RULES, Variant
+from formicary.core.errors import InputError, NoTourError, PluginError, SettingError, suggest
 from formicary.core.problem.problem import Problem
 from formicary.core.search.driver import MOVE, PERTURBATION
 from formicary.core.search.improver import is_move
@@ -48,6 +51,7 @@ def check_component(
     *,
     settings: Mapping[str, Any] | None = None,
     iterations: int = 10,
+    problem: Problem | None = None,
 ) -> None:
     """Raise a `ContractError` that says how a component breaks its contract, if it does.
 
@@ -59,10 +63,11 @@ def check_component(
         component: An object, a class, or a registered name. It need not be registered.
         settings: Changes to the solver that it is tried in, as for `Solver.with_settings`.
         iterations: How long each run is.
+        problem: One to try it on in place of ours, such as one that has a variant.
     """
     if isinstance(component, str):
         for found in registry.named(component):
-            check_component(found, settings=settings, iterations=iterations)
+            check_component(found, settings=settings, iterations=iterations, problem=problem)
         return
     cls = component if isinstance(component, type) else type(component)
     catalogue.check_class(cls, cls)
@@ -80,8 +85,12 @@ def check_component(
             with _reporting(cls, "fails on a plain function"):
                 _check_tuner(part)
         with policy.checking_everything(), _breaking_endless_loops():
+            problems = _problems() if problem is None else {problem.name: problem}
+            if isinstance(part, Variant):
+                with _reporting(cls, "cannot be set up"):
+                    problems = _under(part, problems)
             for solver in solvers:
-                _check_runs(cls, solver, iterations)
+                _check_runs(cls, solver, iterations, problems)
     finally:
         random.setstate(saved[0])
         np.random.set_state(saved[1])
@@ -130,6 +139,7 @@ def _check_methods(cls: type[Component]) -> None:
         if inspect.isfunction(member) and not name.startswith("_") and getattr(cls, name) is member
     ]
     known = {contract.method for contract in (CHOICE, AFTER_STEP, MOVE, PERTURBATION)}
+    known = set(RULES) if base is Variant else known
     for name, _ in inspect.getmembers(cls, lambda member: isinstance(member, Rule)):
         _require(name in known, f"nothing calls its rule {name!r}. {suggest(name, known)}")
     for name, _ in inspect.getmembers(cls, inspect.isfunction):
@@ -145,7 +155,9 @@ def _solvers_with(part: Component) -> list[Solver]:
     # Half-greedy ants, so that a controller finds all four usual parameters.
     colony = {"construction": ("pseudo-random", {"q0": 0.5}), "ants": _ANTS}
     arguments: dict[str, Any]
-    if part.kind == "engine":
+    if part.kind == "variant":
+        arguments = {"ants": _ANTS, "local_search": "remeasure", "local_search_on": "improvement"}
+    elif part.kind == "engine":
         arguments = {"engine": part}
     elif part.kind == "crossover":
         arguments = {"engine": ("genetic", {"crossover": part, "population": _ANTS})}
@@ -161,6 +173,30 @@ def _solvers_with(part: Component) -> list[Solver]:
     if isinstance(part, LocalSearch) and is_move(part):
         return [Solver(**arguments), Solver(**arguments, construction="focused")]
     return [Solver(**arguments)]
+
+
+def _under(variant: Variant, problems: dict[str, Problem]) -> dict[str, Problem]:
+    """Those that it does not refuse. One that has it already keeps its data."""
+    taken, refusal = {}, ""
+    for title, problem in problems.items():
+        try:
+            has_it = type(problem.variant) is type(variant)
+            taken[title] = problem if has_it else dataclasses.replace(problem, variant=variant)
+        except InputError as error:
+            refusal = refusal or f"{error} Give check_component a problem= that suits it."
+    _require(taken, refusal)
+    return taken
+
+
+class _Lengths:
+    """A variant's rules run compiled in the search, and as Python in the final check."""
+
+    @hookimpl
+    def formicary_best_improved(self, run: Any, tour: list[int], length: float) -> None:
+        checked = run.problem.length(tour) if run.problem.variant else length
+        faults = " ".join(run.problem.violations(tour)) if checked == math.inf else ""
+        if not math.isclose(length, checked):
+            raise PluginError(f"the search measured {length}, and the check {checked}. {faults}")
 
 
 def _check_reader(reader: Reader) -> None:
@@ -192,13 +228,20 @@ def _check_tuner(tuner: Tuner) -> None:
         _require(inside, f"it tried {point}, outside the box from {low} to {high}.")
 
 
-def _check_runs(cls: type[Component], solver: Solver, iterations: int) -> None:
+def _check_runs(
+    cls: type[Component], solver: Solver, iterations: int, problems: dict[str, Problem]
+) -> None:
     def run(solver: Solver, problem: Problem, scramble: int, threads: int = 1) -> Result:
         random.seed(scramble)
         np.random.seed(scramble)
         before = _global_randomness()
         result = solver.solve(
-            problem, seed=1, iterations=iterations, threads=threads, diagnostics=True
+            problem,
+            seed=1,
+            iterations=iterations,
+            threads=threads,
+            diagnostics=True,
+            observers=[_Lengths()] if problem.variant else [],
         )
         if result.stop_reason == "interrupted":
             raise KeyboardInterrupt
@@ -209,7 +252,7 @@ def _check_runs(cls: type[Component], solver: Solver, iterations: int) -> None:
 
     served: list[tuple[Problem, Result]] = []
     refusals: list[SettingError] = []
-    for title, problem in _problems().items():
+    for title, problem in problems.items():
         with _reporting(cls, f"fails on {title}"), contextlib.suppress(NoTourError):
             try:
                 if (result := run(solver, problem, 1)).iterations:  # some need no search

@@ -41,7 +41,7 @@ class InputFile:
 
     def option(self, name: str) -> Any:
         """The value of a keyword of `load`, or None. The reader then answers for applying it."""
-        known = list(vars(self.options))[2:]
+        known = list(vars(self.options))[3:]
         if name not in known:
             raise SettingError(f"load has no option {name!r}. {suggest(name, known)}")
         return self.options.take(name)

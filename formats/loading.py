@@ -1,9 +1,10 @@
 """Load a problem from a file, a name, or data in memory."""
 
+import contextlib
 import difflib
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from formicary.formats import library, samples
 from formicary.formats.objects.sorting import problem_of
 from formicary.formats.options import ReadOptions
 from formicary.formats.readers.choosing import read_file
+from formicary.formats.variants import with_variant
 
 
 def load(
@@ -32,18 +34,23 @@ def load(
     cost: str | None = None,
     visit: Iterable[Any] | None = None,
     reader: str | None = None,
+    start: str | int | None = None,
+    variant: Any = None,
+    capacity: float | None = None,
+    vehicles: int | None = None,
+    speed: float | None = None,
 ) -> Problem:
     """The problem in a file or in memory, or the one called "berlin52" or "sample:world".
 
-    A file's content tells its format. The options after `metric` are needed only where the
-    input is ambiguous, and the error says so.
+    A file's content tells its format. The options from `encoding` to `reader` are needed only where
+    the input is ambiguous, and the error says so.
 
     Args:
         source: A path, a TSPLIB name (fetched if it is not on this machine) or a sample's name.
             Or an array, a sparse matrix, a data frame, lists and dicts, a networkx graph or a
             tsplib95 problem.
-        metric: "tsplib", "euclidean", "euclidean-rounded", "manhattan", "haversine", a metric
-            of scipy's, or a function of two points.
+        metric: "tsplib", "euclidean", "euclidean-rounded", "euclidean-truncated", "manhattan",
+            "haversine", a metric of scipy's, or a function of two points.
         encoding: The code page of a text file, such as "cp1251".
         separator: One character, or "tab" or "space".
         decimal: "point" or "comma".
@@ -55,6 +62,10 @@ def load(
         cost: Which matrix, cost column or edge attribute of several.
         visit: The nodes of a network to visit, or "all". The tour may pass through any node.
         reader: The name of the reader to use.
+        start: The first city, or the depot: a label or id as text, or a position.
+        variant: The kind of problem: a name, a (name, options) pair, a `Variant`, a function that
+            gives a tour's cost, or "none". By default it is what the file says.
+        capacity, vehicles, speed: Options of the variant "routing", which they imply.
 
     Raises:
         InputError: Naming the file, the place and the cause.
@@ -75,8 +86,12 @@ def load(
     )
     try:
         if isinstance(source, str | os.PathLike):
-            return _named(os.fspath(source), options)
-        return problem_of(source, options)
+            problem = _named(os.fspath(source), options)
+        else:
+            problem = problem_of(source, options)
+        with _naming(options.source if problem.source and problem is not source else None):
+            fleet = {"capacity": capacity, "vehicles": vehicles, "speed": speed}
+            return with_variant(problem, options, variant, start, **fleet)
     except MemoryError:
         raise InputError(f"{options.source} cannot be read: there is not enough memory.") from None
     except RecursionError:
@@ -92,13 +107,19 @@ def _named(name: str, options: ReadOptions) -> Problem:
     path = _locate(name)
     # Not TSPLIB's NAME: inside, linhp318 calls itself lin318.
     options.source, options.name = str(path), Path(re.sub(r"(?i)(?<=.)\.gz$", "", path.name)).stem
-    try:
+    with _naming(str(path)):
         problem = problem_of(read_file(path, options), options)
+    return replace(problem, name=options.name, source=os.path.abspath(path))
+
+
+@contextlib.contextmanager
+def _naming(path: str | None) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
-        if str(path) in str(error):
+        if not path or path in str(error):
             raise
         raise InputError(f"{path}: {error}") from None
-    return replace(problem, name=options.name, source=os.path.abspath(path))
 
 
 def _locate(name: str) -> Path:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from formicary.core.errors import InputError, suggest
 from formicary.core.problem import metrics
@@ -15,16 +15,26 @@ _LAYOUTS = ("coordinates", "matrix", *EDGE_LAYOUTS)
 _MOST_LISTED = 20
 
 
+class Declared(NamedTuple):
+    """A variant's name and options. Unless they bind, the problem stays a TSP."""
+
+    variant: str
+    options: dict[str, Any]
+    binding: bool = True
+
+
 @dataclass(kw_only=True)
 class ReadOptions:
     """Validated and in one spelling; `load` documents each. None leaves it to the file.
 
     Whatever unwraps the data takes its options away, and whatever builds the problem refuses
-    any others that are left. `source` and `name` are for messages and for the problem.
+    any others that are left. `source` and `name` are for messages and for the problem, and
+    `declared` is where a reader leaves the variant that its file describes.
     """
 
     source: str = "The data"
     name: str = "data"
+    declared: Declared | None = None
     metric: metrics.Metric | None = None
     encoding: str | None = None
     separator: str | None = None
@@ -75,7 +85,7 @@ class ReadOptions:
 
     def allow_only(self, allowed: Sequence[str], what: str) -> None:
         """Refuse any option that would have no effect on `what`."""
-        for field in reversed(fields(self)[2:]):
+        for field in reversed(fields(self)[3:]):
             if field.name in allowed or getattr(self, field.name) is None:
                 continue
             if field.name == "metric":

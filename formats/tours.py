@@ -1,4 +1,4 @@
-"""Read a tour: TSPLIB's format, the tables and maps we write, JSON, or a plain list."""
+"""Read a tour: TSPLIB's or VRPLIB's format, the tables and maps we write, JSON, or a plain list."""
 
 import csv
 import json
@@ -14,7 +14,7 @@ from formicary.core.errors import InputError
 from formicary.core.problem import columns, validity
 from formicary.core.problem.checks import warn
 from formicary.core.problem.problem import Problem
-from formicary.formats import files, tsplib_text
+from formicary.formats import files, solutions, tsplib_text
 from formicary.formats.input_file import InputFile
 from formicary.formats.objects import geojson
 from formicary.formats.readers.gpx import Gpx
@@ -37,13 +37,16 @@ def read_tour(path: disk.PathLike, problem: Problem) -> Tour:
     try:
         if listed is not None:
             tour = _from_numbers(listed, problem, plain=False)
+        elif solutions.is_solution(text):
+            tour = solutions.read(text, problem, source)
         elif maps:
             tour = _from_map(maps[0].read(file), problem)
         elif re.match(r'\s*(\{\s*"|\[\s*[-\d"\]])', text):
             tour = _from_json(text, problem)
         else:
             tour = _from_rows(rows or _rows(text, problem), problem)
-        if len(tour) == problem.cities + 1 and tour[0] == tour[-1] and not problem.open:
+        one_more = len(tour) > 1 if problem.variant else len(tour) == problem.cities + 1
+        if one_more and tour[0] == tour[-1] and not problem.open:
             tour.pop()
         return problem.check_tour(tour)
     except InputError as error:
@@ -57,7 +60,7 @@ def _tsplib_cities(text: str, source: str, problem: Problem) -> list[int]:
     section = document.sections.get("TOUR_SECTION")
     if section is None:
         raise InputError(f"{source} has no TOUR_SECTION, so it is not a tour.")
-    if document.fields.dimension not in (0, problem.cities):
+    if document.fields.dimension not in (0, problem.cities) and not problem.variant:
         raise InputError(
             f"{source}: DIMENSION is {document.fields.dimension}, "
             f"but {problem.name} has {problem.cities} cities."
@@ -89,8 +92,10 @@ def _from_json(text: str, problem: Problem) -> list[int]:
             return _from_words([str(city) for city in data], problem)
         if "features" in data:
             return _from_map(data, problem)
+        if "tour" not in data and "routes" in data:
+            data["tour"] = [c for route in data["routes"] for c in (problem.start or 0, *route)]
         cities = [_whole(str(city)) for city in data["tour"]]
-        from_zero = sorted(cities) == list(range(problem.cities))
+        from_zero = problem.variant or sorted(cities) == list(range(problem.cities))
         return cities if from_zero else _from_numbers(cities, problem, plain=False)
     except InputError:
         raise

@@ -1,4 +1,4 @@
-"""Make a Problem of a TSPLIB file of type TSP or ATSP, or of VRPLIB's for one vehicle."""
+"""Make a Problem of the cities and distances in a file of TSPLIB, VRPLIB or GTSPLIB."""
 
 import math
 from typing import NamedTuple
@@ -10,11 +10,11 @@ from formicary.core.errors import InputError, suggest
 from formicary.core.problem import checks, limits, metrics
 from formicary.core.problem.checks import warn
 from formicary.core.problem.problem import Problem, coordinate_problem, matrix_problem
-from formicary.formats import numbers, tsplib_text
+from formicary.formats import tsplib_terms, tsplib_text
 from formicary.formats.options import ReadOptions
 from formicary.formats.tsplib_text import Document, Section
 
-_FLEETS = ("CVRP", "ACVRP", "VRP")
+_TYPES = ("TSP", "ATSP", *tsplib_terms.FLEETS, *tsplib_terms.GROUPED)
 _FORMULAS = {
     "EUC_2D": "euclidean-rounded",
     "EUC_3D": "euclidean-rounded",
@@ -50,35 +50,9 @@ def read_tsplib(text: str, options: ReadOptions) -> Problem:
     """The problem in `text`, under the file's own rule unless a metric overrides it."""
     document = tsplib_text.parse(text, options.source, options.take("decimal"))
     problem = _problem(document, options.source, options.name, options.take("metric") or "tsplib")
-    return _for_one_vehicle(problem, document, options.source)
-
-
-def _for_one_vehicle(problem: Problem, document: Document, source: str) -> Problem:
-    """VRPLIB's depot is where the tour starts. Anything that could bind it is refused."""
-    sections, others = document.sections, document.others
-    fault = f"{source} is not a TSP:"
-    if others.get("VEHICLES", "1") != "1":
-        raise InputError(f"{fault} VEHICLES is {others['VEHICLES']}, and only one is supported.")
-    for keyword in others.keys() & {"DISTANCE", "VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION"}:
-        raise InputError(f"{fault} the limit {keyword} is not supported.")
-    if "DEMAND_SECTION" in sections:
-        demand, capacity = sections["DEMAND_SECTION"].numbers()[1::2].sum(), others.get("CAPACITY")
-        if capacity is None or not numbers.is_number(capacity) or demand > _amount(capacity):
-            raise InputError(
-                f"{fault} DEMAND_SECTION adds up to {demand:g}, and one vehicle's CAPACITY is "
-                f"{capacity or 'not given'}."
-            )
-    elif document.fields.type in _FLEETS and "VEHICLES" not in others:
-        raise InputError(f"{fault} TYPE {document.fields.type} is supported for one vehicle only.")
-    depots = sections["DEPOT_SECTION"].numbers() if "DEPOT_SECTION" in sections else np.empty(0)
-    depots = depots[depots != -1]
-    if len(depots) > 1:
-        raise InputError(f"{fault} DEPOT_SECTION lists {len(depots)} depots.")
-    return problem.with_route(f"{depots[0]:.18g}") if len(depots) else problem
-
-
-def _amount(text: str) -> float:
-    return float(numbers.read_numbers([text], lambda *_: "CAPACITY")[0, 0])
+    options.declared = tsplib_terms.declared(document, problem, options.source)
+    depot = tsplib_terms.depot(document, options.source)
+    return problem if depot is None else problem.with_route(depot)
 
 
 def _problem(document: Document, source: str, name: str, metric: metrics.Metric) -> Problem:
@@ -102,6 +76,8 @@ def _problem(document: Document, source: str, name: str, metric: metrics.Metric)
         coordinates = metrics.decimal_degrees(
             checks.coordinate_table(coordinates, "geo", points.place)
         )
+    if weights == "EUC_2D" and metric == "tsplib" and "TIME_WINDOW_SECTION" in sections:
+        metric = metrics.TRUNCATED
     return coordinate_problem(
         coordinates,
         metric,
@@ -118,8 +94,8 @@ def _weight_type(document: Document, source: str, metric: metrics.Metric) -> str
     kind, sections = document.fields.type or "TSP", document.sections
     if kind == "TOUR" or sections.keys() == {"TOUR_SECTION"}:
         raise InputError(f"{source} is a tour (TYPE: TOUR), not a problem.")
-    if kind not in ("TSP", "ATSP", *_FLEETS):
-        raise InputError(f"{source}: TYPE {kind} is not supported, only TSP and ATSP.")
+    if kind not in _TYPES:
+        raise InputError(f"{source}: TYPE {kind} is not supported, only {', '.join(_TYPES)}.")
     if "EDGE_DATA_SECTION" in sections:
         raise InputError(
             f"{source}, line {sections['EDGE_DATA_SECTION'].line}: EDGE_DATA_SECTION is not "

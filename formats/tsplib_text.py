@@ -36,13 +36,17 @@ _SECTIONS = (
     "EDGE_DATA_SECTION",
     "DEPOT_SECTION",
     "DEMAND_SECTION",
+    "TIME_WINDOW_SECTION",
+    "SERVICE_TIME_SECTION",
+    "GTSP_SET_SECTION",
 )
+KNOWN = (*_FIELDS, *_TEXTS, "EOF", "")
 _KEYWORDS = "|".join(key.replace("_", "[ _-]") for key in (*_FIELDS, *_TEXTS, *_SECTIONS, "EOF"))
 _KEYWORD = re.compile(rf"({_KEYWORDS})(?![\w-])\s*[:=]?(.*)", re.IGNORECASE)
 _PROSE = re.compile(r"(?:TYPE|DIMENSION)(?: +[a-z]+\b){3}", re.IGNORECASE)
 """A comment's second line that happens to begin with a keyword."""
 _OTHER_SECTION = re.compile(r"(\w+_SECTION|FIXED_EDGES?)\s*:?", re.IGNORECASE)
-_OTHER_FIELD = re.compile(r"[^\W\d][\w -]*[:=]")
+_OTHER_FIELD = re.compile(r"([^\W\d][\w -]*)[:=]|([A-Z_]{4,})\s+(?=[\d.]+\s*$)")
 _WORDY_LINE = re.compile(r"^[^\S\n]*+([^\W\d].*)", re.MULTILINE)
 _REMARK = re.compile(r"^[^\S\n]*+(?:#|%|//).*", re.MULTILINE)
 _SIGNATURE = re.compile(
@@ -181,14 +185,18 @@ def _entries(text: str, source: str) -> Iterator[tuple[str, str, int, str]]:
         known = None if _PROSE.match(words) else _KEYWORD.match(words)
         if known is None and _OTHER_SECTION.fullmatch(found[1].strip()):
             number = text.count("\n", 0, found.start()) + 1
-            choices = suggest(found[1], (section.lower() for section in _SECTIONS[:4]))
-            raise InputError(f"{source}, line {number}: unknown section {found[1]!r}. {choices}")
-        if known is None and (keyword == "EOF" or not _OTHER_FIELD.match(found[1])):
+            choices = suggest(found[1], (s.lower() for s in (*_SECTIONS[:4], *_SECTIONS[6:])))
+            raise InputError(
+                f"{source}, line {number}: unknown section {found[1].strip()!r}: it is not "
+                f"supported. {choices}"
+            )
+        other = None if known or keyword == "EOF" else _OTHER_FIELD.match(words)
+        if not (known or other):
             continue
         body = text[start : found.start()]
         yield keyword, value, line, body
         line, start = line + body.count("\n"), found.end()
-        keyword, value = known.groups() if known else re.split("[:=]", words, maxsplit=1)
+        keyword, value = (other[1] or other[2], words[other.end() :]) if other else known.groups()  # type: ignore[union-attr]
         keyword = re.sub("[ -]", "_", keyword.strip().upper())
     yield keyword, value, line, text[start:]
 

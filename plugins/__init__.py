@@ -35,10 +35,17 @@ from formicary.plugins.pheromone.best_worst import BestWorst
 from formicary.plugins.pheromone.colony_system import ColonySystem
 from formicary.plugins.pheromone.global_best import GlobalBest
 from formicary.plugins.pheromone.max_min import MaxMin
-from formicary.plugins.recipes import auto, baselines, classic, hybrids, rivals, sequels
+from formicary.plugins.recipes import auto, baselines, classic, hybrids, neighbours, rivals, sequels
 from formicary.plugins.trajectories.annealing import Annealing, AnnealingSearch
 from formicary.plugins.trajectories.neighbourhoods import Neighbourhoods, NeighbourhoodSearch
 from formicary.plugins.trajectories.tabu import Tabu, TabuSearch
+from formicary.plugins.variants.function import Function
+from formicary.plugins.variants.generalised import Generalised
+from formicary.plugins.variants.group_moves import GroupMoves
+from formicary.plugins.variants.remeasure import Remeasure
+from formicary.plugins.variants.routing.moves import RouteMoves
+from formicary.plugins.variants.routing.removal import StringRemoval
+from formicary.plugins.variants.routing.variant import Routing
 
 __all__: list[str] = []
 
@@ -80,10 +87,12 @@ def formicary_components() -> list[type[Component]]:
         Suited,
         Hottest,
         HeldKarp,
+        *(Routing, StringRemoval, RouteMoves, Generalised, GroupMoves, Function, Remeasure),
         *classic.RECIPES,
         *hybrids.RECIPES,
         *baselines.RECIPES,
         *rivals.RECIPES,
         *sequels.RECIPES,
+        *neighbours.RECIPES,
         *auto.RECIPES,
     ]

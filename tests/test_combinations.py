@@ -16,7 +16,8 @@ TIMINGS = ["every-ant", "iteration-best", "improvement", "end"]
 
 
 def names(kind):
-    found = formicary.components(kind)
+    """Without the parts for variants, which would double the time; see tests/variants."""
+    found = [each for each in formicary.components(kind) if ".variants." not in each.__module__]
     return [component.name for component in found if component.__module__.startswith("formicary.")]
 
 
@@ -71,3 +72,12 @@ def test_populations_crossovers_and_searches(engine, crossover, shape):
     for search, timing in itertools.product(SEARCHES, TIMINGS):
         options = {"population": 5, "crossover": crossover}
         check(shape, engine=(engine, options), local_search=search, local_search_on=timing)
+
+
+@pytest.mark.parametrize("shape", MATRICES)
+@pytest.mark.parametrize("policy", names("pheromone"))
+def test_the_parts_for_variants_also_solve_the_plain_problem(policy, shape):
+    searches = itertools.cycle(["route-moves", "group-moves", "remeasure"])
+    for controller, search in zip(CONTROLLERS, searches, strict=False):
+        parts = {"pheromone": policy, "local_search": search, "controllers": controller}
+        check(shape, **parts, construction=("string-removal", {"steps": 20}), ants=3)

@@ -19,22 +19,24 @@ from click.testing import CliRunner
 import formicary
 from formicary import experiments, kit, testing
 from formicary.cli import main
+from formicary.core.colony.guided import ALLOWS, ARRIVE
 from formicary.core.colony.kernel import AFTER_STEP, CHOICE
 from formicary.core.components import hooks
 from formicary.core.components.base import declared
 from formicary.core.components.kinds import KINDS
 from formicary.core.search.driver import MOVE, PERTURBATION
+from formicary.core.search.plans import COST, EXCESS, LAY_OUT
 
 PROBLEM = "sample:grid-16"
 # Of the objects that users are handed, only these members are promised.
 MEMBERS = {
     "Problem": "from_coordinates from_matrix with_route select name cities metric coordinates "
     "matrix symmetric labels ids fixed_edges start end open best_known distances length check_tour "
-    "unit walk",
+    "unit walk variant violations routes schedule describe",
     "Solver": "from_recipe load save with_settings settings components solve start construction "
     "heuristic pheromone local_search local_search_on controllers engine ants candidates name "
     "bound",
-    "Component": "name kind options replace",
+    "Component": "name kind options replace serves",
     "Run": "problem solver budget seed rng graph iteration tours_built seconds progress best_tour "
     "best_length initial_tour diagnostics stopped stop count_tours measure improve offer record "
     "new_colony threads prove lower_bound",
@@ -44,7 +46,8 @@ MEMBERS = {
     "get set",
     "Parameters": "get hold is_held is_per_ant limits",
     "Graph": "cities symmetric candidates candidate_distances distances typical_distance "
-    "greedy_tour greedy_length distance link fixed_edges penalty numbers check_tours",
+    "greedy_tour greedy_length distance link fixed_edges penalty numbers check_tours "
+    "depot lay_out order_of",
     "Geometry": "cities symmetric points nearest distances check_time distance between plane "
     "curve penalty numbers slices prove_bound reprice whole",
     "Step": "city position ant ants cities candidates weights trails heuristic distances visited "
@@ -56,6 +59,8 @@ MEMBERS = {
     "Tour": "cities symmetric exhaustive next previous neighbour steps distance candidates "
     "candidate_distances is_gain random below exchange swap_segments move_segment mark undo change",
     "Improver": "tour stream complete refresh load save keep wake perturb descend",
+    "Gauge": "measure",
+    "Plan": "cities depot order tour length distance add",
     "Job": "number stream stopped",
     "Stream": "random below restart",
     "Scent": "table weigh",
@@ -66,14 +71,26 @@ MEMBERS = {
     "Comparison": "load runs failures recipes instances seed versions select report to_dict "
     "save_report",
 }
-CONSTRUCTED = "Solver Budget Improver Searched SearchTiming Stream Trial blame scratch".split()
+CONSTRUCTED = (
+    "Solver Budget Gauge Improver Searched SearchTiming Stream Trial blame scratch".split()
+)
 # Keywords that a promised signature has gained. Each has a line of its own, so the old line stays.
 ADDED = {
     "formicary.kit.Improver": ("moves",),
     "Comparison.save_report": ("target_gap",),
     "formicary.Solver": ("bound",),
     "formicary.option": ("tune", "log", "when"),
-    "formicary.load": ("cost", "visit", "reader"),
+    "formicary.load": (
+        "cost",
+        "visit",
+        "reader",
+        "start",
+        "variant",
+        "capacity",
+        "vehicles",
+        "speed",
+    ),
+    "formicary.testing.check_component": ("problem",),
 }
 RULES = [
     ("Construction", CHOICE),
@@ -81,6 +98,7 @@ RULES = [
     ("Pheromone", AFTER_STEP),
     ("LocalSearch", MOVE),
     ("Perturbation", PERTURBATION),
+    *(("Variant", each) for each in (COST, EXCESS, LAY_OUT, ALLOWS, ARRIVE)),
 ]
 # Their keys are users' names for things.
 FREE_KEYS = (
@@ -142,6 +160,7 @@ def members(*experiments_made: object) -> Iterator[str]:
         type(each).__name__: each for each in (*handed, run.graph.geometry, *experiments_made)
     }
     objects.update(Component=Spy(), Step=formicary.Step, Job=kit.Job, Result=result)
+    objects.update(Gauge=kit.Gauge(run), Plan=kit.Plan)
     objects["InputFile"] = formicary.InputFile(__file__)
     fields = " ".join(field.name for field in dataclasses.fields(result))
     for owner, names in {
@@ -150,7 +169,7 @@ def members(*experiments_made: object) -> Iterator[str]:
     }.items():
         for name in names.split():
             # A step's numbers can be read only while an ant walks.
-            look_up = inspect.getattr_static if owner in ("Step", "Job") else getattr
+            look_up = inspect.getattr_static if owner in ("Step", "Job", "Plan") else getattr
             member = look_up(objects[owner], name)
             takes_arguments = inspect.ismethod(member) or inspect.isfunction(member)
             yield from calls(f"{owner}.{name}", member) if takes_arguments else [f"{owner}.{name}"]

@@ -4,9 +4,15 @@ from typing import Any
 
 import click
 
-from formicary.cli.compare import aim_option, interruptible, run_options, worker_options
+from formicary.cli.compare import (
+    aim_option,
+    instances_of,
+    interruptible,
+    run_options,
+    worker_options,
+)
 from formicary.cli.plugging import plugin_options
-from formicary.cli.report import chosen_format, format_options, listed
+from formicary.cli.report import chosen_format, format_options
 
 
 @click.command("ablate")
@@ -37,7 +43,8 @@ def command(
 
     printed, out = chosen_format(format, as_json, csv=False), options["out"]
     with interruptible(out):
-        ablation = ablate(first, second, listed(instances), **options)
+        (problems,) = instances_of(options, instances)
+        ablation = ablate(first, second, problems, **options)
     click.echo(ablation.report(printed), nl=False)
     if out is not None:
         click.echo(f"Wrote {out}/ablation.html, with the other formats beside it.", err=True)

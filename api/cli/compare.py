@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from formicary.cli.plugging import plugin_options
+from formicary.cli.reading import VARIANT_OPTIONS
 from formicary.cli.report import chosen_format, format_options, listed
 from formicary.core.errors import SettingError
 
@@ -36,6 +37,7 @@ _RUN_OPTIONS = (
         "--time-limit", type=float, metavar="SECONDS", help="Stop each run after this long."
     ),
     click.option("--metric", metavar="NAME", help="How to measure. Default: each file's own rule."),
+    *VARIANT_OPTIONS,
 )
 aim_option = click.option(
     "--aim",
@@ -51,6 +53,17 @@ def run_options(command: _Command) -> _Command:
     for option in reversed(_RUN_OPTIONS):
         command = option(command)
     return command
+
+
+def instances_of(options: dict[str, Any], *lists: tuple[str, ...]) -> list[list[Any]]:
+    """Each list's names; or its problems, if there are options for a variant. Those are taken."""
+    terms = {key: options.pop(key) for key in ("variant", "capacity", "vehicles", "speed")}
+    if all(value is None for value in terms.values()):
+        return [listed(names) for names in lists]
+    from formicary.formats.loading import load
+
+    metric, options["metric"] = options["metric"], None
+    return [[load(name, metric=metric, **terms) for name in listed(names)] for names in lists]
 
 
 def worker_options(command: _Command) -> _Command:
@@ -113,7 +126,8 @@ def command(
     with interruptible(out):
         from formicary.experiments import compare
 
-        comparison = compare(listed(recipes), listed(instances), out=out, **options)
+        (problems,) = instances_of(options, instances)
+        comparison = compare(listed(recipes), problems, out=out, **options)
     click.echo(comparison.report(printed), nl=False)
     if report and out is not None:
         click.echo(f"Wrote {comparison.save_report(out)}.", err=True)

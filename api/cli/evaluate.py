@@ -18,7 +18,7 @@ def command(instance: str, tour_file: str, as_json: bool, **options: Any) -> Non
     """Check a tour and print its length.
 
     INSTANCE is a file, a TSPLIB name or a sample. TOUR is a file that `solve --output` wrote,
-    the output of `solve --json`, or a plain list of cities.
+    the output of `solve --json`, or a plain list of cities. Anything wrong with it is listed.
     """
     import json
 
@@ -26,7 +26,7 @@ def command(instance: str, tour_file: str, as_json: bool, **options: Any) -> Non
     from formicary.formats.tours import read_tour
 
     problem = load_problem(instance, **options)
-    length = plain_number(problem.length(read_tour(tour_file, problem)))
+    length = plain_number(problem.length(tour := read_tour(tour_file, problem)))
     best = None if problem.best_known is None else plain_number(problem.best_known)
     # Rounded, so that summing an optimal tour in another order shows no gap.
     gap = round(100 * (length - best) / best, 9) + 0.0 if best else None
@@ -40,6 +40,8 @@ def command(instance: str, tour_file: str, as_json: bool, **options: Any) -> Non
             "best_known": best,
             "gap_percent": gap,
         }
+        if problem.variant:
+            report |= {"routes": problem.routes(tour), "schedule": problem.schedule(tour)}
         click.echo(json.dumps(report))
         return
     click.echo(length)

@@ -23,6 +23,7 @@ _USES = {
     "candidates": "--recipe mmas --set candidates={}",
     "bound": "--recipe mmas --set bound={}",
     "reader": "",
+    "variant": "--variant {}",
 }
 # Other names for `--kind`, each with its kind and its template.
 _FORMS = {"builder": ("construction", "builder"), "move": ("local-search", "local-search")}

@@ -12,17 +12,24 @@ if TYPE_CHECKING:
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
+VARIANT_OPTIONS = (
+    click.option("--variant", metavar="NAME", help="The kind of problem: routing, generalised…"),
+    click.option("--capacity", type=float, help="What a vehicle carries."),
+    click.option("--vehicles", type=int, help="How many there are."),
+    click.option("--speed", type=float, help="Their speed; with clock times, an hour."),
+)
 _OPTIONS = (
     click.option(
         "--metric",
         metavar="NAME",
-        help="tsplib, euclidean, euclidean-rounded, manhattan, haversine or one of scipy's.",
+        help="tsplib, euclidean[-rounded|-truncated], manhattan, haversine or one of scipy's.",
     ),
     click.option("--cost", metavar="NAME", help="Which matrix or column of costs, of several."),
     click.option("--visit", metavar="A,B|all", help="In a network: visit these, passing any."),
-    click.option("--start", metavar="CITY", help="The first city, by label or id."),
+    click.option("--start", metavar="CITY", help="The first city or the depot, by label or id."),
     click.option("--end", metavar="CITY", help="The last city; implies --open."),
     click.option("--open", is_flag=True, help="Do not return to the first city."),
+    *VARIANT_OPTIONS,
     click.option("--columns", metavar="X,Y[,Z]", help="A table's coordinates, by name or number."),
     click.option("--label-column", metavar="COLUMN", help="The column that names the cities."),
     click.option("--layout", metavar="KIND", help="coordinates, matrix, edges or one-way-edges."),
@@ -53,8 +60,7 @@ def load_problem(
     """The problem that INSTANCE and the options of `problem_options` describe."""
     from formicary.formats.loading import load
 
-    problem = load(instance, **options)
-    if start is None and end is None and not open:
+    problem = load(instance, start=start, **options)
+    if end is None and not open:
         return problem
-    first = problem.start if start is None else start  # a file may name its depot
-    return problem.with_route(first, problem.end if end is None else end, open)
+    return problem.with_route(problem.start, problem.end if end is None else end, open)

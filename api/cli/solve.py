@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     "--checkpoint", metavar="FILE", help="Save as it goes, and go on from FILE if it is there."
 )
 @click.option(
-    "--output", metavar="FILE", help="Write the tour as .tour, .csv, .xlsx, .geojson, .gpx or .kml."
+    "--output", metavar="FILE", help="Write it as .tour, .sol, .csv, .xlsx, .geojson, .gpx or .kml."
 )
 @click.option("--plot", metavar="FILE", help="Draw the tour and its convergence.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object.")

@@ -1,6 +1,8 @@
 """A result in a few lines, for people. `--json` has the exact values."""
 
 import math
+from itertools import groupby
+from typing import Any
 
 from formicary.core.problem.problem import Problem
 from formicary.core.solving.result import Result
@@ -8,15 +10,18 @@ from formicary.core.solving.result import Result
 _DIGITS = 6
 _LONGEST_ROUTE = 200  # characters
 _LONGEST_NAME = 30
+_MOST_ROUTES, _LONGEST_SCHEDULE = 10, 40
 
 
 def summary(problem: Problem, result: Result, output: str | None) -> str:
     chosen = result.settings["name"]
+    kind = problem.metric + (f", {result.variant}" if result.variant else "")
+    unit = None if problem.variant and problem.variant.has_rule("cost") else problem.unit
     rows = {
-        "instance": f"{_printable(result.instance)} ({result.cities} cities, {problem.metric})",
+        "instance": f"{_printable(result.instance)} ({result.cities} cities, {kind})",
         "recipe": result.recipe + ("" if chosen == result.recipe else f" (chose {chosen})"),
         "seed": str(result.seed),
-        "length": _amount(result.length, problem.unit) + _duration(result.length, problem.unit),
+        "length": _amount(result.length, unit) + _duration(result.length, unit),
     }
     if result.best_known is not None and result.gap_percent is not None:
         best = _amount(result.best_known, problem.unit)
@@ -28,20 +33,54 @@ def summary(problem: Problem, result: Result, output: str | None) -> str:
         f"{result.stop_reason}, after {result.iterations} iterations, "
         f"{result.tours_built} tours and {result.seconds:.2f} s"
     )
-    named = result.labels or [""] * result.cities
-    names = [
-        label or str(problem.ids[city]) for label, city in zip(named, result.tour, strict=True)
-    ]
     joint = " -> " if result.labels else " "
-    rows["route"], whole = _route(names, joint)
-    if result.walk and len(result.walk) > result.cities + (not problem.open):
+    routes = result.routes if result.routes and result.routes[1:] else [result.tour]
+    whole = len(routes) <= _MOST_ROUTES
+    for number, stops in enumerate(routes[:_MOST_ROUTES], 1):
+        key = f"route {number}" if routes[1:] else "route"
+        rows[key], all_stops = _route([_name(problem, city) for city in stops], joint)
+        whole &= all_stops
+    if len(routes) > _MOST_ROUTES:
+        rows["and"] = f"{len(routes) - _MOST_ROUTES} more routes"
+    timed = [row for row in result.schedule or () if "arrival" in row]
+    whole &= len(timed) <= _LONGEST_SCHEDULE
+    if result.walk and len(result.walk) > len(result.tour) + (not problem.open):
         rows["walk"], all_nodes = _route(list(map(str, result.walk)), joint)
         whole &= all_nodes
     if output:
         rows["written to"] = _printable(output)
     elif not whole:
         rows["in full"] = "add --output route.csv, or --json"
-    return "\n".join(f"{name:<12}{text}" for name, text in rows.items())
+    lines = [f"{name:<12}{text}" for name, text in rows.items()]
+    if 0 < len(timed) <= _LONGEST_SCHEDULE:
+        lines += ["", _timetable(problem, timed)]
+    return "\n".join(lines)
+
+
+def _name(problem: Problem, city: int) -> str:
+    return (problem.labels and problem.labels[city]) or str(problem.ids[city])
+
+
+def _timetable(problem: Problem, schedule: list[dict[str, Any]]) -> str:
+    """As it is driven: the depot's arrival closes each route."""
+    from tabulate import tabulate
+
+    rows = []
+    for first, *others in (list(group) for _, group in groupby(schedule, lambda r: r.get("route"))):
+        if "departure" in first and first["city"] == problem.start:
+            others.append({key: first.get(key) for key in ("city", "route", "arrival")})
+            first = {**first, "arrival": None, "wait": None}
+        rows += [{**row, "city": _name(problem, row["city"])} for row in (first, *others)]
+    cells = [
+        {
+            key: _amount(x, None)
+            if isinstance(x, float)
+            else _printable("" if x is None else str(x))
+            for key, x in row.items()
+        }
+        for row in rows
+    ]
+    return str(tabulate(cells, "keys", disable_numparse=True))
 
 
 def _amount(value: float, unit: str | None) -> str:

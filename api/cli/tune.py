@@ -4,7 +4,13 @@ from typing import Any
 
 import click
 
-from formicary.cli.compare import aim_option, interruptible, run_options, worker_options
+from formicary.cli.compare import (
+    aim_option,
+    instances_of,
+    interruptible,
+    run_options,
+    worker_options,
+)
 from formicary.cli.plugging import plugin_options
 from formicary.cli.report import chosen_format, format_options, listed
 from formicary.core.errors import SettingError
@@ -67,16 +73,17 @@ def command(
             raise SettingError(f"--range takes KEY=LOW..HIGH or KEY=A,B, not {pair!r}.")
         given[key] = values
     kept = listed(each for each in hold if "=" not in each)
+    tuned_on, tested_on = instances_of(options, instances, held_out)
     if show_space:
-        click.echo(_space(recipe, listed(instances), given, kept, **options), nl=False)
+        click.echo(_space(recipe, tuned_on, given, kept, **options), nl=False)
         return
     with interruptible(out):
         tuning = tune(
             recipe,
-            listed(instances),
+            tuned_on,
             space=given,
             hold=kept,
-            held_out=listed(held_out) or None,
+            held_out=tested_on or None,
             **options,
         )
     click.echo(tuning.report(printed), nl=False)
@@ -84,7 +91,7 @@ def command(
     click.echo(where if out is None else f"Wrote {out}/best.toml and {out}/report.html.", err=True)
 
 
-def _space(recipe: str, instances: list[str], given: Any, hold: list[str], **options: Any) -> str:
+def _space(recipe: str, instances: list[Any], given: Any, hold: list[str], **options: Any) -> str:
     from formicary.core.components.descriptions import spell
     from formicary.core.solving.budget import Budget
     from formicary.experiments.reports.document import Document, Table
@@ -94,7 +101,9 @@ def _space(recipe: str, instances: list[str], given: Any, hold: list[str], **opt
     from formicary.experiments.tuning.tuning import describe, make_space
 
     budget = Budget(options["iterations"], options["time_limit"], options["tours"])
-    start = definite(recipe, name_problems(instances, options["metric"]).values(), budget)
+    problems = name_problems(instances, options["metric"]).values()
+    start = definite(recipe, problems, budget)
+    space = make_space(start, given, hold, options["structure"], problems)
     rows = [
         (
             key,
@@ -102,7 +111,7 @@ def _space(recipe: str, instances: list[str], given: Any, hold: list[str], **opt
             ", ".join(f"{k}={spell(v)}" for k, v in [*each.when.items()][-1:]),
             describe(each.domain),
         )
-        for key, each in make_space(start, given, hold, options["structure"]).dimensions.items()
+        for key, each in space.dimensions.items()
     ]
     return terminal(
         Document("The space", [Table(start.name, ("Setting", "Start", "If", "Searched"), rows)])

@@ -12,7 +12,7 @@ from formicary.core.colony.parameters import Parameters
 from formicary.core.colony.samples import Sample, describe_walks
 from formicary.core.colony.scent import Scent
 from formicary.core.colony.trails import Trails
-from formicary.core.colony.walker import Walker
+from formicary.core.colony.walker import Walker, is_guided
 from formicary.core.components.base import are_equal, blame, fresh, method_of
 from formicary.core.components.kinds import Construction, Controller, Heuristic, Pheromone, Run
 from formicary.core.errors import SettingError
@@ -160,6 +160,11 @@ class Colony:
 
     def sample(self) -> Sample:
         """Walk every ant, and give the tours with each step's choices. No policy is called."""
+        if is_guided(self.run):
+            raise SettingError(
+                f"colony.sample cannot tell which steps the variant "
+                f"{self.run.problem.variant.name!r} allowed."
+            )
         needed = 10 * self.ants * self.graph.candidates.size
         require_memory(needed, f"the choices of {self.ants} ants on {self.graph.cities} cities")
         tours = self.walk()

@@ -28,7 +28,7 @@ from formicary.core.compiling.structs import Struct, Variable
 from formicary.core.graph.unvisited import near_unvisited, set_out, visit
 
 # Below this total, weights raised to LEAST_WEIGHT would distort the choice.
-_FAINT = 2.0**-80
+FAINT = 2.0**-80
 
 
 def _enter_choice(choose: Any) -> Any:
@@ -64,14 +64,14 @@ def _lane(crew: Crew, number: int) -> Lane:
 
 
 @compiled
-def _tell_listeners(lane: Lane, city: int, position: int) -> None:
+def tell_listeners(lane: Lane, city: int, position: int) -> None:
     lane.city, lane.position = city, position
     for number in range(1, len(lane.hooks)):
         invoke(struct_at(lane.hooks[number], lane.first_hook).call, None, 0)
 
 
 @compiled
-def _begin(nest: Nest, lane: Lane, ant: int) -> int:
+def begin(nest: Nest, lane: Lane, ant: int) -> int:
     """Put an ant on its first cities, and give how many those are."""
     size, tables, tour = len(nest.candidates), lane.tables, nest.tours[ant]
     alpha, beta = nest.parameters[ant, ALPHA], nest.parameters[ant, BETA]
@@ -101,12 +101,12 @@ def _begin(nest: Nest, lane: Lane, ant: int) -> int:
         visit(lane.walk, lane.city)
         placed += 1
     for position in range(1, placed if nest.listening else 0):
-        _tell_listeners(lane, tour[position], position + 1)
+        tell_listeners(lane, tour[position], position + 1)
     return placed
 
 
 @inlined
-def _mask(weights: Singles, listed: Ints, unvisited: Singles, masked: Singles) -> float:
+def mask_visited(weights: Singles, listed: Ints, unvisited: Singles, masked: Singles) -> float:
     """Copy the weights of unvisited cities, and zero for the others. Gives their sum."""
     whole, sums = len(masked) & ~3, make_quad(0, 0, 0, 0)
     for slot in range(0, whole, 4):
@@ -123,14 +123,14 @@ def _mask(weights: Singles, listed: Ints, unvisited: Singles, masked: Singles) -
 
 
 @compiled
-def _weigh_unvisited(nest: Nest, lane: Lane) -> None:
+def weigh_unvisited(nest: Nest, lane: Lane) -> None:
     """Weigh the few faint candidates that are left against each other alone."""
     alpha, beta = nest.parameters[lane.ant, ALPHA], nest.parameters[lane.ant, BETA]
     weigh_among(nest.trails[lane.city], nest.log_heuristic[lane.city], alpha, beta, lane.weights)
 
 
 @compiled
-def _blend_edge(nest: Nest, tables: Tables, a: int, b: int) -> None:
+def blend_edge(nest: Nest, tables: Tables, a: int, b: int) -> None:
     """The local update that `Trails.blend_on_visit` asks for."""
     for _ in range(2 if nest.terrain.ruler.symmetric else 1):
         slot = find_slot(nest.candidates, a, b)
@@ -152,7 +152,7 @@ def build_tours(nest: Nest, crew: Crew, ants: Ints, built: Flags) -> bool:
     for first in range(0, len(ants), len(crew.lanes)):
         lanes, placed = min(len(crew.lanes), len(ants) - first), 0
         for number in range(lanes):
-            placed = _begin(nest, _lane(crew, number), ants[first + number])
+            placed = begin(nest, _lane(crew, number), ants[first + number])
         for position in range(placed, size):
             if nest.halt[0]:
                 return True
@@ -160,7 +160,7 @@ def build_tours(nest: Nest, crew: Crew, ants: Ints, built: Flags) -> bool:
                 lane = _lane(crew, number)
                 weights = rows_of(tables.weights[lane.table], width)[lane.city]
                 listed = nest.candidates[lane.city]
-                lane.total = _mask(weights, listed, lane.walk.unvisited, lane.weights)
+                lane.total = mask_visited(weights, listed, lane.walk.unvisited, lane.weights)
             for number in range(lanes):
                 lane = _lane(crew, number)
                 if lane.total == 0:
@@ -168,8 +168,8 @@ def build_tours(nest: Nest, crew: Crew, ants: Ints, built: Flags) -> bool:
                         nest.terrain, lane.walk, lane.city, size - position
                     )
                     continue
-                if lane.total < _FAINT:
-                    _weigh_unvisited(nest, lane)
+                if lane.total < FAINT:
+                    weigh_unvisited(nest, lane)
                 lane.position = position
                 city = lane.choice = invoke(lane.choose, 0, 0)
                 if not within(city, size) or not lane.walk.unvisited[city]:
@@ -179,16 +179,16 @@ def build_tours(nest: Nest, crew: Crew, ants: Ints, built: Flags) -> bool:
                 lane = _lane(crew, number)
                 city = lane.choice
                 if nest.visit_rate:
-                    _blend_edge(nest, tables, lane.city, city)
+                    blend_edge(nest, tables, lane.city, city)
                 visit(lane.walk, city)
                 lane.city = nest.tours[lane.ant, position] = city
             for number in range(lanes if nest.listening else 0):
-                _tell_listeners(_lane(crew, number), _lane(crew, number).city, position + 1)
+                tell_listeners(_lane(crew, number), _lane(crew, number).city, position + 1)
         for number in range(lanes):
             lane = _lane(crew, number)
             built[lane.ant], home = 1, nest.tours[lane.ant, 0]
             if nest.visit_rate:
-                _blend_edge(nest, tables, lane.city, home)
+                blend_edge(nest, tables, lane.city, home)
             if nest.listening:
-                _tell_listeners(lane, home, size)
+                tell_listeners(lane, home, size)
     return True

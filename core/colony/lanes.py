@@ -70,6 +70,7 @@ class Lane(Struct):
     table: Variable[int] = 0
     total: Variable[float] = 0.0
     choice: Variable[int] = 0
+    restart: Variable[int] = -1  # how many cities it had when it last went back to the depot
     stream: Stream
     walk: Walk
     weights: Singles

@@ -40,6 +40,8 @@ class Step(Struct):
         """Where it came from; -1 at its first city."""
         lane = self._lane
         tour, last = lane.nest.tours[lane.ant], lane.position - 1
+        if lane.restart == last and tour[last] == lane.city:
+            return int(tour[0])
         last -= tour[last] == lane.city  # else it has come home
         return int(tour[last]) if last >= 0 else -1
 

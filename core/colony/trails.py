@@ -21,6 +21,7 @@ class Trails(Sealed):
     """A trail for each edge of `graph.candidates`. Other edges have none.
 
     On a symmetric problem, a change along a tour or to one edge applies in both directions.
+    With a variant, it follows the tour that `graph.lay_out` gives.
 
     Attributes:
         values: (cities, k), read-only: the trails, in the shape of the candidates.
@@ -121,11 +122,12 @@ class Trails(Sealed):
 
     def along(self, tour: ArrayLike) -> NDArray[np.bool_]:
         """A mask in the shape of `values`: the edges of a tour."""
-        (cities,) = self._graph.check_tours(tour)
-        after, before = np.empty((2, len(cities), 1), np.int32)
-        after[cities, 0], before[cities, 0] = np.roll(cities, -1), np.roll(cities, 1)
-        mask: NDArray[np.bool_] = self._graph.candidates == after
-        return mask | (self._graph.candidates == before) if self._graph.symmetric else mask
+        cities, candidates = self._graph.lay_out(tour), self._graph.candidates
+        mask = np.zeros(candidates.shape, bool)
+        for shift in (-1, 1) if self._graph.symmetric else (-1,):
+            places, slots = np.nonzero(candidates[cities] == np.roll(cities, shift)[:, None])
+            mask[cities[places], slots] = True
+        return mask
 
     def branching_factor(self, cutoff: float = 0.05) -> float:
         """The λ-branching factor: how many strong edges leave a city, 1 for a single tour.
@@ -147,7 +149,13 @@ class Trails(Sealed):
         if not math.isfinite(total := sum(amounts.tolist())):
             raise ValueError(f"an amount of trail must be finite, not {total}")
         candidates, symmetric = self._graph.candidates, self._graph.symmetric
-        _change_edges(self._values, candidates, symmetric, table, keep, amounts, self._halt)
+        judge, halt = self._graph.judge, self._halt
+        if not (judge and judge.reshapes):
+            _change_edges(self._values, candidates, symmetric, table, keep, amounts, halt)
+            return
+        for row in range(min(1, len(table)) if halt[0] else len(table)):
+            visits = judge.lay_out(table[row])[None]
+            _change_edges(self._values, candidates, symmetric, visits, keep, amounts[row:], halt)
 
 
 def _share(rate: float) -> float:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from formicary.core.arrays import Ints, SingleTable, Tours
+from formicary.core.colony.guided import ALLOWS, build_guided_tours, make_guide
 from formicary.core.colony.kernel import AFTER_STEP, CHOICE, Crew, build_tours
 from formicary.core.colony.lanes import LANES, Hook, Lane, Nest, Tables
 from formicary.core.colony.parameters import Parameters
@@ -26,6 +27,11 @@ _THREADED_STEPS = 10_000
 # Fewer steps than this in all take less time on one lane than making the others does.
 _BRIEF_STEPS = 20_000
 _PADDING = 32
+
+
+def is_guided(run: Run) -> bool:
+    """Whether its variant allows only some steps."""
+    return bool(run.problem.variant and run.problem.variant.has_rule(ALLOWS.method))
 
 
 class Walker:
@@ -70,6 +76,7 @@ class Walker:
             halt=run.halt,
         )
         self._steps = 0
+        self._guided = is_guided(run)
         self._crews: list[Crew] = []
 
     def _hire(self, lanes: int, threads: int) -> None:
@@ -78,6 +85,8 @@ class Walker:
         self._crews = [self._make_crew(lanes)]
         if not self._nest.listening and self._crews[0].first_lane.choose.compiled:
             self._crews += [self._make_crew(lanes) for _ in range(1, threads)]
+        guided = self._crews if self._guided else []
+        self._guides = [make_guide(self._run.problem, crew.first_lane) for crew in guided]
         self._varying = [pair for pair in self._bound if pair[0].varies]
 
     def _make_crew(self, count: int) -> Crew:
@@ -140,8 +149,13 @@ class Walker:
 
         def work(member: int) -> None:
             share = order[member * count // threads : (member + 1) * count // threads]
-            if not build_tours(nest, self._crews[member], share, built):
-                self._report(self._crews[member])
+            crew = self._crews[member]
+            if self._guided:
+                valid = build_guided_tours(nest, crew, self._guides[member], share, built)
+            else:
+                valid = build_tours(nest, crew, share, built)
+            if not valid:
+                self._report(crew)
 
         run.team.each(work, threads)
         return nest.tours[ants[built[ants] > 0] if run.halt[0] else chosen]

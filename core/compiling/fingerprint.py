@@ -8,7 +8,7 @@ import inspect
 import opcode
 import sysconfig
 import types
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,8 @@ from formicary.core.compiling.structs import (
 _PLAIN = (int, float, complex, str, bytes, range, slice, type(None), np.generic, np.dtype)
 _LIBRARIES = ("builtins", "math", "numba", "numpy", "scipy", "typing", "dataclasses", "abc")
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib")
+_CODE = (type, types.FunctionType, types.ModuleType)
+_DEEPEST = 6
 
 # By id: the order in which each object was met, and the object, which keeps its id taken.
 _Seen = dict[int, tuple[int, object]]
@@ -33,6 +35,26 @@ def fingerprint(*roots: object) -> str:
     """Digest of functions or classes: their bytecode, and the helpers and constants they name."""
     seen: _Seen = {}
     return _digest(part for root in roots for part in _describe(root, seen, True))
+
+
+def contents(value: Any, depth: int = 0) -> Iterator[object]:
+    """An object taken apart into the code and plain values that `fingerprint` reads."""
+    inner: Iterable[Any] = ()
+    if isinstance(value, functools.partial):
+        inner = (value.func, value.args, value.keywords)
+    elif inspect.ismethod(value):
+        inner = (value.__func__, value.__self__)
+    elif isinstance(value, Mapping):
+        inner = value.items()
+    elif isinstance(value, list | tuple):
+        inner = value
+    elif isinstance(value, _CODE) or hasattr(value, "py_func") or not hasattr(value, "__dict__"):
+        yield value
+    else:
+        inner = (type(value), vars(value))
+    if depth < _DEEPEST:
+        for item in inner:
+            yield from contents(item, depth + 1)
 
 
 def _digest(parts: Iterator[str | bytes]) -> str:

@@ -83,11 +83,13 @@ class Contract:
         given: The names of the arguments that the driver gives: a subject, and perhaps a number.
         enter: Wraps the plugin's function as `entry(block, subject, number)`, where the fields of
             `block` are the further arguments.
+        may_be_plain: Whether an ordinary method also does. It then runs as Python.
     """
 
     method: str
     given: tuple[str, ...]
     enter: Callable[[Any], Callable[..., Any]]
+    may_be_plain: bool = False
 
 
 class Call(Struct):
@@ -151,13 +153,16 @@ class Call(Struct):
         self.block, self.reals = address_of(self._arguments), reals_of(self._arguments)
         function = self._function
         key: tuple[Any, ...] = (function, self._contract, block, type(self._subject))
-        if getattr(function, "checked", True):
+        if plain := self._contract.may_be_plain and inspect.ismethod(function):
+            code = None
+        elif getattr(function, "checked", True):
             code = _checked_code(*key, policy.edition, bool(policy.distrust))
         else:
             code = _unchecked_code(*key)
         self.compiled = code is not None
         if code is None:
-            entry = self._contract.enter(twins.for_python(getattr(function, "py_func", function)))
+            python = function if plain else twins.for_python(getattr(function, "py_func", function))
+            entry = self._contract.enter(python)
             self._callback = _callback(entry, self._arguments, self._subject, self._raised)
         self.code = (
             code.address if code else ctypes.cast(self._callback, ctypes.c_void_p).value or 0

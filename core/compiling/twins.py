@@ -27,6 +27,19 @@ def for_python(function: Any) -> Any:
     return copy if jitted else function
 
 
+def as_python(function: Any) -> Any:
+    """A copy in which nothing is compiled, so that it and its helpers take any object."""
+
+    def replace(value: Any) -> Any:
+        own = isinstance(value, types.FunctionType) and not from_library(value)
+        if not (own or hasattr(value, "py_func")):
+            return value
+        plain = functools.cache(lambda: as_python(value))  # only on use: it may name itself
+        return lambda *given, **named: plain()(*given, **named)
+
+    return twin(getattr(function, "py_func", function), replace)
+
+
 def is_jitted(value: Any) -> bool:
     return type(value).__name__ == "CPUDispatcher"  # without importing numba
 

@@ -74,6 +74,13 @@ class Component:
         """A new component with some options changed."""
         return type(self)(**{**self.options(), **options})
 
+    def serves(self, variant: Any) -> bool:
+        """Whether it works on this `Variant`. If not, its problems are refused before the run.
+
+        None stands for the plain TSP. Only a tuning asks that, to know what is worth a try.
+        """
+        return True
+
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and are_equal(self.options(), other.options())
 

@@ -1,5 +1,6 @@
 """Gives a component's compiled method the values that its arguments name."""
 
+import inspect
 from collections.abc import Collection
 from typing import Any
 
@@ -13,6 +14,8 @@ from formicary.core.errors import PluginError, suggest
 def arguments_of(component: Component, contract: Contract) -> list[str]:
     """The names that its rule takes after those that the driver gives."""
     rule = getattr(component, contract.method, None)
+    if contract.may_be_plain and inspect.ismethod(rule):
+        return []
     if not isinstance(rule, Rule) or len(rule.names) < len(contract.given):
         raise PluginError(
             f"{title(component)} must define {contract.method}({', '.join(contract.given)}) "
@@ -37,7 +40,8 @@ def check_arguments(component: Component, contract: Contract, *, started: bool) 
 class Binding:
     """One worker's call of a component's rule, with scratch of its own.
 
-    The arguments in `per_ant` are left for the driver to set, through `call.reals`.
+    The arguments in `per_ant` are left for the driver to set, through `call.reals`. Bindings
+    that are given one `shared` have the same scratch.
     """
 
     def __init__(
@@ -47,10 +51,12 @@ class Binding:
         subject: Struct,
         run: Any,
         per_ant: Collection[str] = (),
+        shared: dict[str, Any] | None = None,
     ) -> None:
         check_arguments(component, contract, started=True)
         self.names, self._component = arguments_of(component, contract), component
-        function = getattr(component, contract.method).function
+        rule, shared = getattr(component, contract.method), {} if shared is None else shared
+        function = rule.function if isinstance(rule, Rule) else rule
         self.call = Call(function, contract, subject, title(component))
         self.as_floats = [place for place, name in enumerate(self.names) if name in per_ant]
         self._constant: dict[str, Any] = {}
@@ -59,7 +65,9 @@ class Binding:
                 if name in per_ant:
                     self._constant[name] = getattr(component, name)
                 elif isinstance(maker := getattr(type(component), name, None), scratch):
-                    self._constant[name] = maker.make(component, run)
+                    if name not in shared:
+                        shared[name] = maker.make(component, run)
+                    self._constant[name] = shared[name]
             self.call.own(list(self._constant.values()))
         self.varies = len(self._constant) < len(self.names)
         self.refresh()

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from formicary.core.arrays import Floats, IntTable, Tour, Tours
 from formicary.core.components.base import Component
 from formicary.core.components.options import option
+from formicary.core.components.variants import Variant
 from formicary.core.graph.geometry import Geometry
 from formicary.core.graph.graph import Graph
 from formicary.core.problem.problem import Problem
@@ -80,6 +81,10 @@ class LocalSearch(Component):
         improved: Tour = run.improve_with(self, tour)
         return improved
 
+    def serves(self, variant: Variant | None) -> bool:
+        """Not if it is a move, whose gains are those of plain tour length."""
+        return variant is None or not hasattr(self, "try_city")
+
 
 class Perturbation(Component):
     """Changes a tour in one place, for better or worse. Define `perturb(tour, ant, ...)`."""
@@ -89,6 +94,9 @@ class Perturbation(Component):
 
     def start(self, colony: Colony) -> None:
         """Set up any state."""
+
+    def serves(self, variant: Variant | None) -> bool:
+        return variant is None
 
 
 class Controller(Component):
@@ -182,6 +190,9 @@ class Bound(Component):
         """Called after each iteration. Give what is proved to `run.prove`."""
         raise NotImplementedError("define tighten(run)")
 
+    def serves(self, variant: Variant | None) -> bool:
+        return variant is None
+
 
 class Reader(Component):
     """Reads one format of file, which it tells by the content.
@@ -230,5 +241,6 @@ KINDS: dict[str, type[Component]] = {
         Candidates,
         Bound,
         Reader,
+        Variant,
     )
 }

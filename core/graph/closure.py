@@ -35,7 +35,9 @@ class Closure:
             self.edges.append((problem.end, self.link))
         chains = self._find_chains()
         # Ants set out along this chain, so the commonest routes need no mending.
-        self.opening: Ints = np.array(chains[0] if chains else [], np.int32)
+        self.depot = -1 if not problem.variant or problem.start is None else problem.start
+        opening = chains[0] if chains else [self.depot] * (self.depot >= 0)
+        self.opening: Ints = np.array(opening, np.int32)
         self._chains = self._pack(chains) if self.edges else None
 
     def _find_chains(self) -> list[list[int]]:

@@ -77,16 +77,17 @@ class Geometry(Sealed):
 
     def _make_ruler(self) -> Ruler:
         problem = self._problem
+        symmetric = problem.symmetric and (not problem.variant or bool(problem.variant.reversible))
         if problem.coordinates is None:
-            return make_ruler(MATRIX, self._usable_matrix(), symmetric=problem.symmetric)
+            return make_ruler(MATRIX, self._usable_matrix(), symmetric=symmetric)
         formula, points = FORMULAS[problem.formula], problem.coordinates
         if formula >= GEO:
             points = metrics.radians(points, problem.formula)
-        ruler = make_ruler(formula, np.ascontiguousarray(points), symmetric=True)
+        ruler = make_ruler(formula, np.ascontiguousarray(points), symmetric=symmetric)
         if problem.cities > (_SPHERE_MATRIX_CITIES if formula >= GEO else _MATRIX_CITIES):
             return ruler
         everyone = np.tile(np.arange(problem.cities, dtype=np.int32), (problem.cities, 1))
-        return make_ruler(MATRIX, row_distances(ruler, everyone), symmetric=True)
+        return make_ruler(MATRIX, row_distances(ruler, everyone), symmetric=symmetric)
 
     def _usable_matrix(self) -> FloatTable:
         matrix = np.ascontiguousarray(self._problem.matrix)
@@ -144,12 +145,12 @@ class Geometry(Sealed):
         """Add each city's price to the edges that enter it; if symmetric, to all its edges.
 
         Other prices make up for them, so every tour keeps its length but for `shift`. It does
-        nothing to coordinates, or to an open route.
+        nothing to coordinates, to an open route or to a variant.
         """
         given = np.array(prices, np.float64)
         if given.shape != (self.cities,) or not np.isfinite(given).all():
             raise ValueError(f"there must be {self.cities} finite prices, one for each city")
-        if self._problem.matrix is None or self._problem.open:
+        if self._problem.matrix is None or self._problem.open or self._problem.variant:
             return
         old, pieces = self.ruler.matrix, list(self.slices(4 * self.cities))
         if found := repriced(old, given, self.symmetric, self.whole, pieces):
@@ -165,7 +166,7 @@ class Geometry(Sealed):
 
     def prove_bound(self, length: float) -> None:
         """Tell the result that no closed tour is shorter than this, in these distances."""
-        self.lower_bound = float(length)
+        self.lower_bound = None if self._problem.variant else float(length)
 
     def nearest(self, count: int) -> IntTable:
         """Each city's `count` nearest others, nearest first; all of them if there are fewer."""

@@ -1,7 +1,7 @@
 """The graph a run searches: cities, distances and candidate lists."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +18,7 @@ from formicary.core.graph.ruler import (
     require_city,
 )
 from formicary.core.graph.unvisited import Terrain, make_walk, walk_greedily
+from formicary.core.problem.visits import order_of
 
 # Up to this size, an ant whose candidates have run out looks through a longer list, and then at
 # every unvisited city. On a larger map it looks at a window along the space-filling curve.
@@ -26,10 +27,22 @@ _SPARE_NEIGHBOURS = 64
 _WINDOW = 12
 
 
+class Judge(Protocol):
+    """A variant's rules, bound for one run. No feasible tour costs as much as `ceiling`."""
+
+    ceiling: float
+    reshapes: bool
+
+    def measure_all(self, tours: Tours) -> Floats: ...
+    def lay_out(self, order: Tour) -> Tour: ...
+    def bare_cost(self, order: Tour) -> float: ...
+
+
 class Graph(Sealed):
     """Every problem, seen as a closed tour over distances that are finite and not negative.
 
-    An open route has one city more than its problem: the last, which links its two ends.
+    An open route has one city more than its problem: the last, which links its two ends. With
+    a variant, a tour here is an order of all cities, of which `lay_out` makes the user's tour.
 
     Attributes:
         cities: How many cities a tour has.
@@ -37,6 +50,7 @@ class Graph(Sealed):
         candidates: (cities, k), read-only: each city's candidate next cities, nearest first.
         candidate_distances: (cities, k), read-only: the distances to them.
         link: An open route's extra city, or -1.
+        depot: A variant's start, or -1.
         fixed_edges: The pairs of cities that every tour joins, those at the link included.
         penalty: The distance of a forbidden edge; inf if there is none.
         numbers: The user's number for each city but the link.
@@ -45,12 +59,15 @@ class Graph(Sealed):
     cities: int
     symmetric: bool
     link: int
+    depot: int
     candidates: ReadOnly[IntTable]
     candidate_distances: ReadOnly[FloatTable]
     _ruler: Ruler
 
-    def __init__(self, geometry: Geometry, closure: Closure, lists: IntTable) -> None:
-        self.geometry, self.closure = geometry, closure
+    def __init__(
+        self, geometry: Geometry, closure: Closure, lists: IntTable, judge: Judge | None = None
+    ) -> None:
+        self.geometry, self.closure, self.judge = geometry, closure, judge
         self.fixed_edges = tuple(closure.edges)
         self.penalty, self.numbers = geometry.penalty, geometry.numbers
         self.ruler = closure.lock(geometry.ruler)
@@ -69,6 +86,7 @@ class Graph(Sealed):
             cities=closure.size,
             symmetric=geometry.symmetric,
             link=-1 if closure.link is None else closure.link,
+            depot=closure.depot,
             candidates=read_only(lists),
             candidate_distances=read_only(gaps),
             _ruler=self.ruler,
@@ -112,13 +130,26 @@ class Graph(Sealed):
 
     def measure(self, tours: Tours) -> Floats:
         """The lengths of checked tours. One that lacks a fixed edge is first mended in place."""
+        if self.judge:
+            return self.judge.measure_all(tours)
         self.closure.mend(tours)
         lengths = np.empty(len(tours))
         fill_free_lengths(self.ruler, tours, lengths)
         return lengths + self.locked_length
 
+    def lay_out(self, order: ArrayLike) -> Tour:
+        """The cities that a variant visits, given an order of all. Without one, that order."""
+        (cities,) = self.check_tours(order)
+        return self.judge.lay_out(cities) if self.judge else cities.copy()
+
+    def order_of(self, tour: ArrayLike) -> Tour:
+        """The way back from `lay_out`: each city as it is first visited, and then the others."""
+        return order_of(self.cities, np.asarray(tour, np.int32))
+
     def true_length(self, length: float) -> float:
-        """A tour's length in the problem's own distances; inf if it takes a forbidden edge."""
+        """A tour's length in the problem's own distances; inf if the tour is not feasible."""
+        if self.judge:
+            return length if length < self.judge.ceiling else np.inf
         if length >= self.penalty:
             return np.inf
         edges = self.geometry.cities - (self.closure.link is not None)
@@ -150,6 +181,8 @@ class Graph(Sealed):
 
     @cached_property
     def greedy_length(self) -> float:
+        if self.judge:  # policies scale their first trails by it, so it carries no penalty
+            return self.judge.bare_cost(self.greedy_tour)
         return float(self.measure(self.greedy_tour[None].copy())[0])
 
     def replace_greedy(self, tour: Tour, length: float) -> None:

@@ -22,6 +22,7 @@ class Numbering:
     def __init__(self, problem: Problem, wanted: bool) -> None:
         self.original = self.renumbered = problem
         self.cities = self._numbers = np.arange(problem.cities, dtype=np.int32)
+        wanted = wanted and not problem.variant  # whose own arrays go by the user's numbers
         if not wanted or problem.coordinates is None or problem.cities < _FEWEST_CITIES:
             return
         curve = curve_through(problem)

@@ -8,17 +8,18 @@ from formicary.core.arrays import Floats, FloatTable, Ints, IntTable, Tour, Tour
 from formicary.core.compiling.functions import compiled, inlined
 from formicary.core.compiling.primitives import unlikely, within
 from formicary.core.compiling.structs import Struct
-from formicary.core.problem.metrics import EARTH_RADIUS, GEO_RADIUS
+from formicary.core.problem.metrics import EARTH_RADIUS, GEO_RADIUS, TRUNCATED
 
 # The first four have a fast path.
-MATRIX, ROUNDED, CEILING, EUCLIDEAN, ATT, MANHATTAN, BLOCKS, MAXIMUM, GEO, HAVERSINE = range(10)
-GENERAL = 10
+MATRIX, ROUNDED, CEILING, EUCLIDEAN = range(4)
+ATT, TENTHS, MANHATTAN, BLOCKS, MAXIMUM, GEO, HAVERSINE, GENERAL = range(4, 12)
 FORMULAS = {
     "matrix": MATRIX,
     "euclidean-rounded": ROUNDED,
     "euclidean-ceiling": CEILING,
     "euclidean": EUCLIDEAN,
     "att": ATT,
+    TRUNCATED: TENTHS,
     "manhattan": MANHATTAN,
     "manhattan-rounded": BLOCKS,
     "maximum-rounded": MAXIMUM,
@@ -111,6 +112,8 @@ def _general_distance(ruler: Ruler, a: int, b: int) -> float:
         squares, total, widest = squares + gap * gap, total + gap, max(widest, gap)
     if formula == ATT:
         return _round(CEILING, math.sqrt(squares / 10.0))
+    if formula == TENTHS:
+        return float(np.floor(math.sqrt(squares) * 10.0) / 10.0)
     if formula == MANHATTAN:
         return total
     if formula >= BLOCKS:

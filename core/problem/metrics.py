@@ -15,7 +15,9 @@ from formicary.core.errors import InputError, suggest
 EARTH_RADIUS = 6371.0088
 """Mean radius in km, for `haversine`."""
 
-METRICS = ("tsplib", "euclidean", "euclidean-rounded", "manhattan", "haversine")
+TRUNCATED = "euclidean-truncated"
+"""Cut to one decimal, as the published costs of problems with time windows are."""
+METRICS = ("tsplib", "euclidean", "euclidean-rounded", TRUNCATED, "manhattan", "haversine")
 OF_SCIPY = """braycurtis canberra chebyshev cityblock correlation cosine dice hamming jaccard
     jensenshannon mahalanobis minkowski rogerstanimoto russellrao seuclidean sokalsneath
     sqeuclidean yule""".split()
@@ -55,12 +57,12 @@ def all_pairs(points: _Values, metric: Metric) -> _Values:
     measure: Any = distance
     if callable(metric):  # it may differ by direction
         return np.asarray(measure.cdist(points, points, metric))
-    name = {"manhattan": "cityblock", "euclidean-rounded": "euclidean"}.get(metric, metric)
+    name = "cityblock" if metric == "manhattan" else metric.partition("-")[0]
     try:
         table: _Values = measure.squareform(measure.pdist(points, name))
     except ValueError as error:
         raise InputError(f"The metric {metric!r} cannot measure these points: {error}") from None
-    return np.floor(table + 0.5) if metric.endswith("-rounded") else table
+    return _rounded(table, metric)
 
 
 def decimal_degrees(coordinates: _Values) -> _Values:
@@ -91,11 +93,15 @@ def between(first: _Values, second: _Values, formula: str) -> _Values:
     else:
         squared = sum((gap * gap for gap in gaps[1:]), gaps[0] * gaps[0])
         distance = np.sqrt(squared / 10.0 if formula == "att" else squared)
+    return np.asarray(_rounded(distance, formula))
+
+
+def _rounded(distance: _Values, formula: str) -> _Values:
     if formula.endswith("-rounded"):
-        distance = np.floor(distance + 0.5)
-    elif formula in ("euclidean-ceiling", "att"):
-        distance = np.ceil(distance)
-    return np.asarray(distance)
+        return np.floor(distance + 0.5)
+    if formula == TRUNCATED:
+        return np.floor(distance * 10.0) / 10.0
+    return np.ceil(distance) if formula in ("euclidean-ceiling", "att") else distance
 
 
 def _geo(first: _Values, second: _Values) -> _Values:

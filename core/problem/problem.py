@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import hashlib
 import math
+import operator
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from formicary.core.arrays import FloatTable, Tour, read_only
 from formicary.core.errors import InputError
-from formicary.core.problem import catalog, checks, frames, limits, metrics, validity
+from formicary.core.problem import catalog, checks, frames, limits, metrics, validity, visits
 from formicary.core.problem.origins import Roads, Table
 
 
@@ -35,6 +36,8 @@ class Problem:
         open: Whether the tour stops at its last city instead of returning to the first.
         source: The file it was read from, if any.
         unit: Of its distances, such as "km" or "s", where that is known.
+        variant: The `Variant` that makes it another kind of problem, or None. `start` is then
+            its depot.
     """
 
     name: str
@@ -56,12 +59,18 @@ class Problem:
     on_earth: bool = False  # `display` is longitude and latitude
     table: Table | None = None
     roads: Roads | None = None
+    variant: Any = None
 
     def __post_init__(self) -> None:
         if (self.coordinates is None) == (self.matrix is None):
             raise InputError("Build a Problem with from_coordinates, from_matrix or load.")
         self._lock_arrays()
         validity.check_fixed_edges(self)
+        if self.variant is not None:
+            visits.check_terms(self, self.variant.name)
+            if self.start is None and self.variant.visits_all:
+                vars(self)["start"] = 0
+            vars(self)["variant"] = self.variant.prepared_for(self)
 
     @classmethod
     def from_coordinates(
@@ -174,7 +183,7 @@ class Problem:
     @cached_property
     def best_known(self) -> float | None:
         """The optimal length, when these very distances are a solved instance."""
-        if self.open:
+        if self.open or self.variant:
             return None
         if self._optimum is not None or self.cities not in catalog.sizes():
             return self._optimum
@@ -182,8 +191,9 @@ class Problem:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hex digest of the distances, the fixed edges and the route."""
+        """A hex digest of the distances, the fixed edges, the route and the variant."""
         route = f"{self._digest} {self.start} {self.end} {self.open}"
+        route += f" {self.variant.digest_of()}" if self.variant else ""
         return hashlib.sha256(route.encode()).hexdigest()
 
     def distances(self, a: ArrayLike, b: ArrayLike) -> NDArray[np.float64]:
@@ -199,18 +209,52 @@ class Problem:
         """The length of a tour of 0-based positions; inf if it takes a forbidden edge.
 
         Whole distances add up exactly: past 2**53, where a float cannot, the result is an int.
+        With a variant it is that variant's cost, and inf for a tour with `violations`.
         """
-        edges = self.distances(*validity.legs(self, validity.permutation(self, tour))).tolist()
+        if self.variant:
+            cities = visits.as_visits(self, tour)
+            return math.inf if self.violations(cities) else self.variant.cost_of(self, cities)
+        return self.sum_along(validity.permutation(self, tour))
+
+    def sum_along(self, cities: Tour) -> float:
+        edges = self.distances(*validity.legs(self, cities)).tolist()
         total = math.fsum(edges)
         if 2**53 <= abs(total) < 2**63 and all(edge.is_integer() for edge in edges):
             return sum(map(int, edges))
-        return total
+        return round(total, 1) if self.formula == metrics.TRUNCATED else total
 
     def check_tour(self, tour: ArrayLike) -> Tour:
         """A copy of a valid tour as int32; otherwise an InputError that says what is wrong."""
-        checked = validity.permutation(self, tour)
-        validity.check_route(self, checked)
+        if not self.variant:
+            checked = validity.permutation(self, tour)
+            validity.check_route(self, checked)
+        elif found := self.violations(checked := visits.as_visits(self, tour)):
+            raise InputError(f"The tour is not feasible:{visits.listed(found)}")
         return checked
+
+    def violations(self, tour: ArrayLike) -> list[str]:
+        """A sentence for each thing that is wrong with a tour; none for a valid one."""
+        try:
+            if self.variant:
+                return list(self.variant.faults_of(self, visits.as_visits(self, tour)))
+            self.check_tour(tour)
+        except InputError as error:
+            return [str(error)]
+        return []
+
+    def routes(self, tour: ArrayLike) -> list[list[int]] | None:
+        """The stops of each trip from `start` and back to it. None if there is no such depot."""
+        if self.start is None or self.open:
+            return None
+        return visits.routes_of(self.start, visits.as_visits(self, tour))
+
+    def schedule(self, tour: ArrayLike) -> list[dict[str, Any]] | None:
+        """For each entry of a valid tour, its `city` and what the variant says of it, if any."""
+        return self.variant and self.variant.schedule_of(self, self.check_tour(tour))  # type: ignore[no-any-return]
+
+    def describe(self, city: SupportsIndex) -> str:
+        """The city at a position as its owner knows it, by label or id, for a message."""
+        return validity.describe(self, operator.index(city))
 
     def walk(self, tour: ArrayLike) -> list[Hashable] | None:
         """For a network, every node along a tour; a round trip ends where it began."""
@@ -224,7 +268,7 @@ class Problem:
         return self.cities
 
     def __repr__(self) -> str:
-        route = ", open" if self.open else ""
+        route = ", open" if self.open else f", {self.variant.name}" if self.variant else ""
         return f"<Problem {self.name!r}: {self.cities} cities, {self.metric}{route}>"
 
     def __getstate__(self) -> dict[str, Any]:

@@ -93,7 +93,7 @@ def check_fixed_edges(problem: Terms) -> None:
         if a == b:
             raise InputError(f"A fixed edge joins {describe(problem, a)} to itself.")
         if problem.matrix is not None and np.isinf(problem.matrix[a, b]):
-            raise InputError(f"The edge {_edge(problem, a, b)} is both fixed and forbidden.")
+            raise InputError(f"The edge {edge(problem, a, b)} is both fixed and forbidden.")
         if not problem.symmetric and (a in tails or b in heads):
             verb, city = ("leave", a) if a in tails else ("enter", b)
             raise InputError(f"Two fixed edges {verb} {describe(problem, city)}.")
@@ -141,8 +141,8 @@ def _check_chains(problem: Terms, neighbours: dict[int, list[int]]) -> None:
             )
 
 
-def permutation(problem: Terms, tour: Any) -> Tour:
-    """A copy of `tour`, if it holds each city's position once."""
+def positions(problem: Terms, tour: Any) -> Tour:
+    """A copy of `tour`, if it is a list of cities' positions."""
     try:
         cities = np.asarray(tour)
     except (TypeError, ValueError):
@@ -158,7 +158,12 @@ def permutation(problem: Terms, tour: Any) -> Tour:
             f"The tour holds {cities[outside][0]}, but positions run "
             f"from 0 to {problem.cities - 1}."
         )
-    checked = cities.astype(np.int32)
+    return cities.astype(np.int32)
+
+
+def permutation(problem: Terms, tour: Any) -> Tour:
+    """A copy of `tour`, if it holds each city's position once."""
+    checked = positions(problem, tour)
     visits = np.bincount(checked, minlength=problem.cities)
     faults = []
     if len(checked) != problem.cities:
@@ -195,15 +200,15 @@ def check_route(problem: Terms, tour: Tour) -> None:
         successor[tails] = heads
         for a, b in problem.fixed_edges:
             if successor[a] != b and not (problem.symmetric and successor[b] == a):
-                raise InputError(f"The tour leaves out the fixed edge {_edge(problem, a, b)}.")
+                raise InputError(f"The tour leaves out the fixed edge {edge(problem, a, b)}.")
     if problem.matrix is not None:
         forbidden = np.flatnonzero(np.isinf(problem.matrix[tails, heads]))
         if len(forbidden):
-            edge = _edge(problem, tails[forbidden[0]], heads[forbidden[0]])
-            raise InputError(f"The tour takes the forbidden edge {edge}.")
+            taken = edge(problem, tails[forbidden[0]], heads[forbidden[0]])
+            raise InputError(f"The tour takes the forbidden edge {taken}.")
 
 
-def _edge(problem: Terms, a: int, b: int) -> str:
+def edge(problem: Terms, a: int, b: int) -> str:
     return f"from {describe(problem, a)} to {describe(problem, b)}"
 
 

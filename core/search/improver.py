@@ -20,6 +20,7 @@ from formicary.core.compiling.structs import (
 from formicary.core.components.base import Component
 from formicary.core.components.bindings import Binding
 from formicary.core.components.kinds import LocalSearch, Run
+from formicary.core.errors import UnsuitedError
 from formicary.core.graph.graph import Graph
 from formicary.core.graph.ruler import are_permutations, require_city
 from formicary.core.search import driver as drivers
@@ -72,6 +73,11 @@ class Improver(Sealed):
         perturbation: Component | None = None,
         moves: Sequence[LocalSearch] | None = None,
     ) -> None:
+        if variant := run.problem.variant:
+            raise UnsuitedError(
+                f"A plugin that uses kit.Improver assumes plain tour length, which the variant "
+                f"{variant.name!r} does not have. kit.Gauge measures its tours."
+            )
         searches = run.chain.searches if moves is None else moves
         self.complete = all(map(is_move, searches))
         moves = list(filter(is_move, searches))

@@ -30,7 +30,7 @@ from formicary.core.errors import SettingError, suggest
 from formicary.core.problem.problem import Problem
 from formicary.core.search.driver import MOVE, PERTURBATION
 from formicary.core.search.improver import is_move
-from formicary.core.solving import solver_files
+from formicary.core.solving import solver_files, suiting
 from formicary.core.solving.budget import Budget
 from formicary.core.solving.settings import plain, walk, with_option
 
@@ -153,16 +153,23 @@ class Assembly:
         return list(walk([self.parts(), self.chooser]))
 
     def chosen_for(self, problem: Problem, budget: Budget) -> Self:
+        """The solver that runs on this problem."""
         if not self.chooser:
-            return self
+            return self.suited_to(problem)
         recipe, changes = self.chooser
         name = recipe.delegate(problem, budget)
         chosen = self.from_recipe(name) if name else _construct(type(self), self.parts())
         try:
             chosen = chosen.chosen_for(problem, budget)
-            return chosen.with_settings(changes) if changes else chosen
+            return chosen.with_settings(changes).suited_to(problem) if changes else chosen
         except SettingError as error:
             raise SettingError(f"{recipe.name} chose the recipe {chosen.name}: {error}") from None
+
+    def suited_to(self, problem: Problem) -> Self:
+        if not problem.variant:
+            return self
+        changes = suiting.changes_for(self.parts(), problem)
+        return self.with_settings(changes) if changes else self
 
     def own_budget(self, problem: Problem, target: float | None) -> Budget:
         iterations = self.iterations

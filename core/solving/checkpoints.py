@@ -65,6 +65,7 @@ def _anchors(run: Run) -> dict[str, Any]:
         "run": run,
         "rng": run.rng,
         "problem": run.problem,
+        "variant": run.problem.variant,
         "solver": run.solver,
         "budget": run.budget,
         "graph": run.graph,
@@ -81,11 +82,11 @@ def read(
         line, _, data = body.partition(b"\n")
         document = json.loads(line)
         decoder = Decoder(list(_arrays(document["arrays"], data)))
-        problem = problem_from(decoder.decode(document["problem"]))
+        problem = problem_from(decoder.decode(document["problem"]), expected)
     if expected and expected.fingerprint != problem.fingerprint:
         raise InputError(
             f"The checkpoint {path} belongs to another problem: to {_described(problem)}, and not "
-            f"to {_described(expected)}. Their cities, distances or routes differ."
+            f"to {_described(expected)}. Their cities, distances, routes or variants differ."
         )
     with explaining(path):
         asked = {**document["asked"], "budget": Budget(**document["asked"]["budget"])}

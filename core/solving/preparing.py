@@ -22,7 +22,7 @@ def prepare(run: Run, start: Ints | None) -> None:
     run.initial_tour = run.best_tour
     if (bound := run.graph.geometry.lower_bound) is not None and not run.problem.open:
         run.prove(bound - run.graph.locked_length)
-    if run.graph.penalty < np.inf:
+    if run.graph.penalty < np.inf and not run.problem.variant:
         _avoid_forbidden_edges(run)
     if run.graph.greedy_length == 0:
         run.offer(run.graph.greedy_tour)

@@ -42,10 +42,14 @@ class Result:
         instance: The problem's name.
         recipe: The solver's name. If that recipe chose another, `settings["name"]` says which.
         seed: Gives the same tour again, under a budget of iterations or tours.
-        length: Computed from the problem's own distances.
-        tour: 0-based positions, each city once, from the start city.
+        length: Computed from the problem's own distances; with a variant, its cost.
+        tour: 0-based positions, each city once, from the start city. With a variant, the cities
+            as they are visited: the depot comes before each route.
         labels: The cities' labels in the tour's order, if they have any.
         walk: For a network, every node on the way; a round trip ends where it began.
+        variant: The name of the problem's variant, if it has one.
+        routes: For a round trip with a start: the stops of each route, without the depot.
+        schedule: What the variant says of each entry of `tour`, such as its arrival and wait.
         best_known: The optimum, if this very instance has a known one.
         lower_bound: No tour is shorter, where the run proved such a bound.
         tours_built: Every tour evaluated, a tuner's included.
@@ -69,6 +73,9 @@ class Result:
     tour: list[int] = field(repr=False)
     labels: list[str] | None = field(default=None, repr=False)
     walk: list[Any] | None = field(default=None, repr=False)
+    variant: str | None = field(default=None, repr=False)
+    routes: list[list[int]] | None = field(default=None, repr=False)
+    schedule: list[dict[str, Any]] | None = field(default=None, repr=False)
     best_known: float | None = None
     lower_bound: float | None = None
     iterations: int
@@ -109,6 +116,9 @@ class Result:
             "tour": self.tour,
             "labels": self.labels,
             "walk": self.walk and list(map(plain_node, self.walk)),
+            "variant": self.variant,
+            "routes": self.routes,
+            "schedule": self.schedule,
             "best_known": None if self.best_known is None else plain_number(self.best_known),
             "gap_percent": self.gap_percent,
             "lower_bound": None if self.lower_bound is None else plain_number(self.lower_bound),

@@ -23,6 +23,7 @@ from formicary.core.graph.numbering import Numbering
 from formicary.core.problem.limits import require_memory
 from formicary.core.problem.problem import Problem
 from formicary.core.search.chain import Chain
+from formicary.core.search.gauge import Judge
 from formicary.core.solving.assembly import Assembly
 from formicary.core.solving.budget import Budget
 from formicary.core.solving.recording import Recording
@@ -46,7 +47,8 @@ class Run:
 
     Tours and lengths here are those of `graph`. They equal the problem's own, except that an
     open route has one city more, forbidden edges are dear, and a matrix may have all its distances
-    raised alike: if some are negative, or become so by `Geometry.reprice`.
+    raised alike: if some are negative, or become so by `Geometry.reprice`. With a variant, a tour
+    is an order of all cities, and its length is its cost; or far more, if it is not feasible.
 
     Attributes:
         problem, solver, budget, seed, threads: What it was asked.
@@ -114,7 +116,12 @@ class Run:
             needed = _BYTES_PER_CANDIDATE * count * self.problem.cities
             require_memory(needed, f"{count} candidates for each of {self.problem.cities} cities")
             lists = geometry.nearest(count)
-        return Graph(geometry, self.closure, lists)
+        return Graph(geometry, self.closure, lists, self.judge_on(geometry))
+
+    def judge_on(self, geometry: Geometry) -> Judge | None:
+        if not self.problem.variant:
+            return None
+        return Judge(self.problem, geometry.ruler, self.closure.depot, geometry.penalty)
 
     @property
     def has_graph(self) -> bool:
@@ -176,8 +183,10 @@ class Run:
             iteration = self.iteration + self.iterating
             self.history.append(Improvement(iteration, self.tours_built, self.seconds, true_length))
             if self._hooks and self._hooks.formicary_best_improved.get_hookimpls():
-                route = self.numbering.restore(self.closure.to_route(cities)).tolist()
-                self.call_hook("formicary_best_improved", tour=route, length=true_length)
+                judge = self.graph.judge
+                route = judge.lay_out(cities) if judge else self.closure.to_route(cities)
+                found = self.numbering.restore(route).tolist()
+                self.call_hook("formicary_best_improved", tour=found, length=true_length)
         target = self.budget.target
         if target is not None and true_length <= target + _ROUNDING * abs(target):
             self.stop("target")
@@ -194,7 +203,7 @@ class Run:
         bound = float(length) + self.graph.locked_length
         if not bound <= self.best_length * (1 + _PROOF_ROUNDING):
             raise ValueError(f"{bound} is no lower bound: a tour has the length {self.best_length}")
-        if self.graph.geometry.whole and math.isfinite(bound):
+        if self.graph.geometry.whole and not self.graph.judge and math.isfinite(bound):
             bound = float(math.ceil(bound))
         self.lower_bound = max(self.lower_bound, bound)
         self._stop_if_optimal()

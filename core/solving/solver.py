@@ -19,6 +19,7 @@ from formicary.core.components.wiring import hook_manager
 from formicary.core.errors import InputError, SettingError
 from formicary.core.problem import frames
 from formicary.core.problem.problem import Problem
+from formicary.core.problem.visits import order_of
 from formicary.core.solving import checkpoints, sources
 from formicary.core.solving.assembly import Assembly
 from formicary.core.solving.batches import finish_all
@@ -136,9 +137,11 @@ class Solver(Assembly):
         course = Course(self.name, budget, not budget.bounded)
         if initial_tour is not None:
             try:
-                course.start = run.numbering.apply(problem.check_tour(initial_tour))
+                start = problem.check_tour(initial_tour)
             except InputError as error:
                 raise InputError(f"The initial tour is not valid: {error}") from None
+            start = order_of(problem.cities, start) if problem.variant else start
+            course.start = run.numbering.apply(start)
         return Search(run, course)
 
 

@@ -31,7 +31,10 @@ def tour(
     reference: ArrayLike | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A tour of 0-based positions, over a `reference` tour such as the optimal one if given."""
+    """A tour of 0-based positions, over a `reference` tour such as the optimal one if given.
+
+    If the first city recurs, it is a depot, and each route has a colour of its own.
+    """
     points = _points(problem)
     width = float(np.clip(30 / np.sqrt(len(points)), 0.25, 1.4))
     order = _checked(problem, tour)
@@ -41,9 +44,15 @@ def tour(
     if other is not None:
         x, y = _line(problem, other)
         ax.plot(x, y, color="#f2b48c", linewidth=3.5 * width, label="reference", rasterized=dense)
-    x, y = _line(problem, order)
-    ax.plot(x, y, color=canvas.colour(0), linewidth=width, label="tour", rasterized=dense)
+    routes = np.split(order, np.flatnonzero(order == order[0])[1:])
+    for number, route in enumerate(routes):
+        style = {"color": canvas.colour(number), "linewidth": width, "rasterized": dense}
+        ax.plot(*_line(problem, route), label=None if number else "tour", **style)  # type: ignore[arg-type]
     _draw_cities(problem, ax)
+    if routes[1:] or (
+        getattr(problem, "variant", None) and getattr(problem, "start", None) == order[0]
+    ):
+        ax.plot(*points[order[0]], "s", color="#222222", markersize=8, zorder=4)
     if problem.open:
         for city, marker, name in ((order[0], "o", "start"), (order[-1], "s", "end")):
             ax.plot(*points[city], marker, color=canvas.colour(1), label=name, zorder=4)
@@ -95,7 +104,11 @@ def _points(problem: Problem | Instance) -> NDArray[np.float64]:
 
 def _checked(problem: Problem | Instance, tour: ArrayLike) -> NDArray[np.intp]:
     order = np.asarray(tour)
-    if order.ndim != 1 or not np.array_equal(np.sort(order), np.arange(problem.cities)):
+    if not getattr(problem, "variant", True):  # a store does not say, and holds only valid tours
+        valid = order.ndim == 1 and np.array_equal(np.sort(order), np.arange(problem.cities))
+    else:
+        valid = order.ndim == 1 and len(order) > 0 and {*order.tolist()} <= {*range(problem.cities)}
+    if not valid:
         raise InputError(
             f"A tour of {problem.name} holds each position from 0 to {problem.cities - 1} once."
         )

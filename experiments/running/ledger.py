@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pickle
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -41,7 +40,9 @@ class Ledger:
         store.admit(plan.design, tidy=not store.finished())
         session.warn_of_crowding(plan, 2**20)
         self.packed = dict(plan.solvers)
-        self._problems = {name: pickle.dumps(problem) for name, problem in plan.problems.items()}
+        self._problems = {
+            name: solvers.pack_problem(problem) for name, problem in plan.problems.items()
+        }
         self.runs = {(run.recipe, Block(run.instance, run.number)): run for run in store.runs()}
         # The first solvers are tried again, since nothing can go on without them.
         self.failed = {f.recipe: f.error for f in store.failures() if f.recipe not in self.packed}

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import numbers
 import os
-import pickle
 import warnings
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass
@@ -64,7 +63,10 @@ class Plan:
         return Batch(
             jobs,
             {name: self.solvers[name].pickled for name in {job.recipe for job in jobs}},
-            {name: pickle.dumps(self.problems[name]) for name in {job.instance for job in jobs}},
+            {
+                name: solvers.pack_problem(self.problems[name])
+                for name in {j.instance for j in jobs}
+            },
         )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import inspect
 import json
 import pickle
@@ -13,7 +12,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from formicary.core.errors import FormicaryError, SettingError
@@ -25,8 +24,6 @@ if TYPE_CHECKING:
 
 _OURS = "formicary"
 _SCRIPT = "script"
-_CODE = (type, FunctionType, ModuleType)
-_DEEPEST = 6
 _SECONDS_TO_WARM_UP = 0.3
 _warmed: set[object] = set()
 
@@ -73,9 +70,9 @@ def warm_up(pickled: bytes, problem: Problem) -> None:
     solver, _ = pickle.loads(pickled)
     kinds = frozenset(each.name for each in solver.components()), solver.chooser and solver.name
     shape = problem.formula, problem.symmetric, problem.open, problem.cities.bit_length()
-    if (kinds, shape) in _warmed:
+    if (key := (kinds, shape, problem.variant and problem.variant.name)) in _warmed:
         return
-    _warmed.add((kinds, shape))
+    _warmed.add(key)
     with suppress(FormicaryError):  # the run itself will report it
         chosen = Solver() if identity(solver)[1] else solver
         chosen.solve(problem, seed=0, iterations=1, time_limit=_SECONDS_TO_WARM_UP)
@@ -83,7 +80,7 @@ def warm_up(pickled: bytes, problem: Problem) -> None:
 
 def identity(solver: Solver) -> tuple[dict[str, Any], dict[str, str]]:
     """The settings, and a digest of each piece of code that Formicary's version does not cover."""
-    from formicary.core.compiling.fingerprint import fingerprint
+    from formicary.core.compiling.fingerprint import contents, fingerprint
     from formicary.core.components import catalogue, registry
 
     code: dict[str, list[object]] = {}
@@ -96,40 +93,21 @@ def identity(solver: Solver) -> tuple[dict[str, Any], dict[str, str]]:
     for plugin in catalogue.current().script_plugins:
         # Of all hooks, only this one can change a result.
         if stops := getattr(plugin, "formicary_should_stop", None):
-            code.setdefault("formicary_should_stop", []).extend(_contents(stops, 0))
+            code.setdefault("formicary_should_stop", []).extend(contents(stops))
     settings = json.loads(json.dumps(solver.settings()))
     return settings, {name: fingerprint(*parts) for name, parts in code.items()}
 
 
 def _unsaved(value: Any) -> Iterator[object]:
     """The contents of those options that settings can only name, such as functions."""
+    from formicary.core.compiling.fingerprint import contents
     from formicary.core.solving.settings import Unsaved, plain
 
     if isinstance(value, Mapping | list | tuple):
         for item in value.values() if isinstance(value, Mapping) else value:
             yield from _unsaved(item)
     elif isinstance(plain(value), Unsaved):
-        yield from _contents(value, 0)
-
-
-def _contents(value: Any, depth: int) -> Iterator[object]:
-    """An object taken apart into the code and plain values that `fingerprint` reads."""
-    inner: Iterable[Any] = ()
-    if isinstance(value, functools.partial):
-        inner = (value.func, value.args, value.keywords)
-    elif inspect.ismethod(value):
-        inner = (value.__func__, value.__self__)
-    elif isinstance(value, Mapping):
-        inner = value.items()
-    elif isinstance(value, list | tuple):
-        inner = value
-    elif isinstance(value, _CODE) or hasattr(value, "py_func") or not hasattr(value, "__dict__"):
-        yield value
-    else:
-        inner = (type(value), vars(value))
-    if depth < _DEEPEST:
-        for item in inner:
-            yield from _contents(item, depth + 1)
+        yield from contents(value)
 
 
 def _pickled(name: str, solver: Solver) -> bytes:
@@ -154,6 +132,26 @@ def _pickled(name: str, solver: Solver) -> bytes:
         f"The recipe {name!r} cannot be sent to a worker process: {problem}. Open files, locks "
         "and the like inside a plugin's methods, not in its options or its script's globals."
     )
+
+
+def pack_problem(problem: Problem) -> bytes:
+    """A variant of the user's own goes along, as their other plugins do."""
+    if not problem.variant:
+        return pickle.dumps(problem)
+    import cloudpickle
+
+    from formicary.core.components import registry
+
+    own = [problem.variant] if registry.origin(problem.variant)[0] == _SCRIPT else []
+    own += [each for each in problem.variant.options().values() if inspect.isfunction(each)]
+    failure: Exception | None = None
+    for modules in (_user_modules(own), []):
+        with _by_value(modules):
+            try:
+                return bytes(cloudpickle.dumps(problem))
+            except Exception as error:
+                failure = failure or error
+    raise SettingError(f"The variant of {problem.name} cannot be sent to a worker: {failure}.")
 
 
 def _pickles(value: object) -> bool:

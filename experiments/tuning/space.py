@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from formicary.core.components import catalogue, registry
-from formicary.core.components.base import Component, declared
+from formicary.core.components.base import Component, declared, method_of
 from formicary.core.components.options import Option, alternatives
 from formicary.core.errors import SettingError, suggest
 from formicary.core.solving.assembly import COLONY_PARTS, SHORTHANDS, fields_of_solver
@@ -48,8 +48,14 @@ class Space:
     """Keys are those of `with_settings`. The places of a list are `local_search[1]` and so on."""
 
     def __init__(
-        self, start: Solver, given: Mapping[str, Any], hold: Iterable[str], structure: bool
+        self,
+        start: Solver,
+        given: Mapping[str, Any],
+        hold: Iterable[str],
+        structure: bool,
+        variants: Iterable[Any] = (None,),
     ) -> None:
+        self._variants = list(variants)
         self._given = {key: ranges.written_domain(key, value) for key, value in given.items()}
         self._held, self._structure = set(hold), structure
         self._known = set(_PARTS)
@@ -166,11 +172,12 @@ class Space:
         return chosen
 
     def _names(self, kind: type[Component], inside: tuple[str, ...]) -> tuple[str, ...]:
-        """Those that need nothing from the user, and that hold none of their own kind."""
+        """Those that suit the problems, need nothing from the user and hold none of their kind."""
         usable = [
             each.name
             for each in registry.components(kind.kind)
             if not any(spec.required or spec.type is kind for spec in declared(each).values())
+            if all(map(method_of(each(), "serves"), self._variants))
         ]
         own = [name for its_kind, name in self._own if its_kind == kind.kind]
         return tuple(name for name in dict.fromkeys(usable + own) if name not in inside)

@@ -88,7 +88,8 @@ def tune(
     if budget is None and max_runs is None:
         raise SettingError("Say how long to tune: --budget SECONDS or --max-runs N.")
     problems, training, testing = _split(instances, held_out, metric, seed)
-    searched = make_space(common.definite(recipe, problems.values(), each), space, hold, structure)
+    start = common.definite(recipe, problems.values(), each)
+    searched = make_space(start, space, hold, structure, problems.values())
     first = plan.make_plan({START: searched.start}, problems, each, runs=1, seed=seed)
     if out is not None:
         with tempfile.TemporaryDirectory() as folder:  # fail now if no file could hold the winner
@@ -149,7 +150,13 @@ def tune(
     return tuning
 
 
-def make_space(start: Solver, space: Any, hold: Iterable[str], structure: bool) -> Space:
+def make_space(
+    start: Solver,
+    space: Any,
+    hold: Iterable[str],
+    structure: bool,
+    problems: Iterable[Problem] = (),
+) -> Space:
     """A value that is held applies to the starting recipe too, if that has the setting."""
     given = ranges.read_space(space) if isinstance(space, str | os.PathLike) else dict(space or {})
     for key in sorted(given, key=lambda key: "." in key):
@@ -157,7 +164,7 @@ def make_space(start: Solver, space: Any, hold: Iterable[str], structure: bool) 
         if isinstance(domain, tuple) and len(domain) == 1:
             with contextlib.suppress(SettingError):  # `Space` tells a slip from an absent part
                 start = start.with_settings({key: domain[0]})
-    return Space(start, given, _listed(hold), structure)
+    return Space(start, given, _listed(hold), structure, [p.variant for p in problems] or [None])
 
 
 def describe(domain: ranges.Domain) -> str:

@@ -172,7 +172,10 @@ def _refuse_constraints(data: Mapping[Any, Any], source: str) -> None:
     found = [key for key in _CONSTRAINTS if isinstance(data.get(key), Sized) and len(data[key])]
     if found or np.any(vehicles != 1):
         what = ", ".join(found) or f"num_vehicles = {vehicles}"
-        raise InputError(f"{source} has {what}, but a TSP has one vehicle and no such constraints.")
+        raise InputError(
+            f"{source} has {what}, which this form does not support. Use a table or a VRPLIB "
+            "file, or give load the matrix and a variant."
+        )
 
 
 def _with_labels(problem: Problem, data: Mapping[Any, Any]) -> Problem:

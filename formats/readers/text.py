@@ -12,7 +12,7 @@ _MARKUP = re.compile(r"<[?!]|<\w+[^<>\n]*>\s*<")
 
 
 class Tsplib(Reader):
-    """TSPLIB's files of the types TSP and ATSP, and VRPLIB's with one vehicle."""
+    """The files of TSPLIB, VRPLIB and GTSPLIB."""
 
     priority = -2
 

@@ -12,6 +12,7 @@ from formicary.core.arrays import Tour
 from formicary.core.errors import InputError, suggest
 from formicary.core.problem.metrics import plain_number
 from formicary.core.problem.problem import Problem
+from formicary.formats import solutions
 from formicary.formats.writers import maps, stops
 
 
@@ -28,6 +29,8 @@ def check_output(path: disk.PathLike, problem: Problem) -> None:
             f"Cannot write {path}: a map needs latitude and longitude, and {problem.name} is "
             "not measured on them. Use .csv or .tour, or --metric haversine."
         )
+    if suffix == ".sol" and not solutions.has_depot(problem):
+        raise InputError(f"Cannot write {path}: it holds round trips from a depot. Use .tour.")
     if suffix == ".xlsx" and problem.cities >= stops.MOST_ROWS:
         raise InputError(f"Cannot write {path}: a sheet holds {stops.MOST_ROWS:,} rows. Use .csv.")
     disk.check_writable(path)
@@ -50,7 +53,7 @@ def _tsplib(problem: Problem, tour: Tour) -> str:
         f"NAME : {name}.tour",
         f"COMMENT : Length {plain_number(problem.length(tour))} ({problem.metric}{route})",
         "TYPE : TOUR",
-        f"DIMENSION : {problem.cities}",
+        f"DIMENSION : {len(tour)}",
         "TOUR_SECTION",
         *map(str, (tour + 1).tolist()),
         "-1",
@@ -62,6 +65,7 @@ def _tsplib(problem: Problem, tour: Tour) -> str:
 _MAPS = {".geojson": maps.geojson, ".gpx": maps.gpx, ".kml": maps.kml}
 _WRITERS: dict[str, Callable[[Problem, Tour], str | bytes]] = {
     ".tour": _tsplib,
+    ".sol": solutions.write,
     ".csv": stops.as_csv,
     ".xlsx": stops.as_workbook,
     **_MAPS,

@@ -44,6 +44,9 @@ def columns(problem: Problem, tour: Tour, *, coordinates: bool) -> Columns:
         table.update(zip("xyz", problem.coordinates[tour].T.tolist(), strict=False))
     onward = list(map(plain_number, problem.distances(tour, np.roll(tour, -1)).tolist()))
     table["distance_to_next"] = [*onward[:-1], None if problem.open else onward[-1]]
+    schedule = problem.schedule(tour) or []
+    for name in dict.fromkeys(name for row in schedule for name in row if name not in table):
+        table[name] = [_plain(row.get(name)) for row in schedule]
     if problem.table is not None:
         padding, width = numbers.BORDER * len(problem.table.names), len(problem.table.names)
         rows = (
@@ -52,6 +55,10 @@ def columns(problem: Problem, tour: Tour, *, coordinates: bool) -> Columns:
         for at, (name, *cells) in enumerate(zip(problem.table.names, *rows, strict=True), 1):
             _add(table, name or f"column {at}", list(map(_cell, cells)), keep_empty=bool(name))
     return table
+
+
+def _plain(value: object) -> object:
+    return plain_number(value) if isinstance(value, float) else value
 
 
 def _cell(text: str) -> object:

@@ -5,12 +5,11 @@ import numpy as np
 from formicary import Graph, Heuristic, option
 from formicary.kit import FloatTable
 
-_DEPOT = 0
 _LEAST_SAVING = 0.01  # as a share of the typical distance to a nearest city
 
 
 class Savings(Heuristic):
-    """η is what an edge saves over going by way of the first city, the depot 0.
+    """η is what an edge saves over going by way of the depot 0: a variant's, or the first city.
 
     η(i, j) = a·D(i, 0) + b·D(0, j) − c·D(i, j) + d·|D(i, 0) − D(0, j)|, where D is distance,
     and is kept above zero. After Ahmed et al.'s ACSA.
@@ -24,9 +23,9 @@ class Savings(Heuristic):
     d: float = option(1.0, low=0, help="the weight of the difference between the two ways")
 
     def values(self, graph: Graph) -> FloatTable:
-        cities = np.arange(graph.cities, dtype=np.int32)
-        ways = np.array([graph.distances(cities, _DEPOT), graph.distances(_DEPOT, cities)])
-        ways[:, _DEPOT] = 0.0
+        cities, depot = np.arange(graph.cities, dtype=np.int32), max(graph.depot, 0)
+        ways = np.array([graph.distances(cities, depot), graph.distances(depot, cities)])
+        ways[:, depot] = 0.0
         # A forbidden way would drown all other terms, so it counts as the longest open one.
         ways = np.minimum(ways, ways[ways < graph.penalty].max())
         there, back = ways[0, :, None], ways[1, graph.candidates]

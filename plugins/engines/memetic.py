@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from formicary import Crossover, Engine, Run, option
+from formicary import Crossover, Engine, Run, Variant, option
 from formicary.kit import Floats, IntTable, require_memory
 from formicary.plugins.engines.exact import EXACT_CITIES, shortest_tour
 from formicary.plugins.engines.population import offspring
@@ -44,6 +44,9 @@ class Memetic(Engine):
     _age: int = 0  # of this round, in generations
     _idle: int = 0
     _ant_seconds: float = 0.0
+
+    def serves(self, variant: Variant | None) -> bool:
+        return variant is None
 
     def start(self, run: Run) -> None:
         self._champions = np.empty((0, run.graph.cities), np.int32)

@@ -4,7 +4,7 @@ A gain is -inf or NaN when the move takes out a fixed edge.
 """
 
 from formicary import Graph
-from formicary.kit import Ints, IntTable, Job, Stream, compiled, inlined, is_gain, unchecked
+from formicary.kit import Gauge, Ints, IntTable, Job, Stream, compiled, inlined, is_gain, unchecked
 
 KINDS = ("swap", "displacement", "reversal", "insertion")
 
@@ -49,6 +49,13 @@ def reverse(tour: Ints, start: int, stop: int) -> None:
 
 
 @inlined
+def displace(tour: Ints, start: int, middle: int, stop: int) -> None:
+    reverse(tour, start, middle)
+    reverse(tour, middle, stop)
+    reverse(tour, start, stop)
+
+
+@inlined
 def try_displacement(graph: Graph, tour: Ints, start: int, middle: int, stop: int) -> bool:
     """Move the stretch from `middle` up to `stop` in front of position `start`."""
     removed = _edge(graph, tour, start - 1, start) + _edge(graph, tour, middle - 1, middle)
@@ -57,9 +64,7 @@ def try_displacement(graph: Graph, tour: Ints, start: int, middle: int, stop: in
     added += _edge(graph, tour, middle - 1, stop)
     gains = is_gain(removed - added, abs(removed))
     if gains:
-        reverse(tour, start, middle)
-        reverse(tour, middle, stop)
-        reverse(tour, start, stop)
+        displace(tour, start, middle, stop)
     return gains
 
 
@@ -86,17 +91,25 @@ def _other_than(a: int, b: int, stream: Stream, size: int) -> int:
 
 
 @inlined
-def _try(graph: Graph, tour: Ints, kind: int, stream: Stream) -> bool:
-    a = stream.below(len(tour))
-    b = _other_than(a, a, stream, len(tour))
+def _draw(size: int, kind: int, stream: Stream) -> tuple[int, int, int]:
+    """Three positions in order. A swap or a reversal has no use for the middle one."""
+    a = stream.below(size)
+    b = _other_than(a, a, stream, size)
     low, high = min(a, b), max(a, b)
-    if kind == 0:
-        return try_swap(graph, tour, low, high)
-    if kind == 2:
-        return try_reversal(graph, tour, low, high)
-    c = _other_than(a, b, stream, len(tour)) if kind == 1 else (low + 1 if a < b else high - 1)
+    if kind == 0 or kind == 2:
+        return low, low, high
+    c = _other_than(a, b, stream, size) if kind == 1 else (low + 1 if a < b else high - 1)
     start, stop = min(low, c), max(high, c)
-    middle = a + b + c - start - stop
+    return start, a + b + c - start - stop, stop
+
+
+@inlined
+def _try(graph: Graph, tour: Ints, kind: int, stream: Stream) -> bool:
+    start, middle, stop = _draw(len(tour), kind, stream)
+    if kind == 0:
+        return try_swap(graph, tour, start, stop)
+    if kind == 2:
+        return try_reversal(graph, tour, start, stop)
     return start < middle < stop and try_displacement(graph, tour, start, middle, stop)
 
 
@@ -112,3 +125,33 @@ def try_neighbours(
         for at in range(len(turns)):
             if _try(graph, tour, turns[at], job.stream):
                 gains[job.number, turns[at]] += 1
+
+
+@inlined
+def _change(tour: Ints, kind: int, start: int, middle: int, stop: int) -> None:
+    if kind == 0:
+        tour[start], tour[stop] = tour[stop], tour[start]
+    elif kind == 2:
+        reverse(tour, start, stop)
+    else:
+        displace(tour, start, middle, stop)
+
+
+@unchecked
+def measure_neighbours(
+    job: Job, gauge: Gauge, tours: IntTable, turns: Ints, rounds: int, gains: IntTable
+) -> None:
+    """`try_neighbours` for a variant, where only the whole tour tells what a change costs."""
+    tour = tours[job.number]
+    length = gauge.measure(tour)
+    for turn in range(rounds * len(turns)):
+        if job.stopped:
+            return
+        kind = turns[turn % len(turns)]
+        start, middle, stop = _draw(len(tour), kind, job.stream)
+        _change(tour, kind, start, middle, stop)
+        changed = gauge.measure(tour)
+        if changed < length:
+            length, gains[job.number, kind] = changed, gains[job.number, kind] + 1
+        else:
+            _change(tour, kind, start, start + stop - middle, stop)

@@ -5,8 +5,8 @@ from typing import Any, Literal
 import numpy as np
 
 from formicary import Run, option
-from formicary.kit import Floats, IntTable, spread
-from formicary.plugins.engines.neighbours import KINDS, try_neighbours
+from formicary.kit import Floats, Gauge, IntTable, scratch, spread
+from formicary.plugins.engines.neighbours import KINDS, measure_neighbours, try_neighbours
 from formicary.plugins.engines.population import Population, evaluate, mutants, offspring, pieces
 
 _LEADERS = 3
@@ -97,9 +97,9 @@ class WolfPack(Population):
         )
         made = rounds * len(turns) * len(tours)
         threads = None if made >= _THREADED_TRIES else 1
-        spread(
-            run, try_neighbours, len(tours), run.graph, tours, turns, rounds, gains, threads=threads
-        )
+        work = measure_neighbours if run.problem.variant else try_neighbours
+        judge = self._gauges(run) if run.problem.variant else run.graph
+        spread(run, work, len(tours), judge, tours, turns, rounds, gains, threads=threads)
         run.count_tours(made)
         if self.adaptation and made:
             rates = gains.mean(axis=0) / np.maximum(
@@ -108,6 +108,10 @@ class WolfPack(Population):
             kept = (1 - self.adaptation) * np.array(self._success)
             self._success = tuple((kept + self.adaptation * rates).tolist())
         lengths[:] = run.measure(tours)[1]
+
+    @scratch
+    def _gauges(self, run: Run) -> Gauge:
+        return Gauge(run)
 
     def _try_mutants(self, tours: IntTable, lengths: Floats, run: Run) -> None:
         for _ in range(self.tries):

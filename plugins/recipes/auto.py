@@ -3,6 +3,7 @@
 import math
 
 from formicary import Budget, Problem, Recipe
+from formicary.plugins.recipes.neighbours import AnyVariant
 
 # Below the first of these times a city, a population would not get far enough to beat one tour.
 # Below the second it is small, unless the problem is, and each tour had better be good.
@@ -102,11 +103,14 @@ class Auto(Recipe):
     It takes the first of these that applies: `memetic-regions` for a map of 100,000 cities or
     more; `focused-lk` with under 40 µs a city; `memetic-directed` if asymmetric; `memetic-brisk`
     with under 400 µs for each of 1,000 cities or more; `memetic-matrix` for a matrix; `memetic-lk`.
+    A variant gets the recipe that it names, or else `any-variant`.
     """
 
     name = "auto"
 
     def delegate(self, problem: Problem, budget: Budget) -> str:
+        if problem.variant:
+            return str(problem.variant.recipe or AnyVariant.name)
         if problem.matrix is None and problem.cities >= _REGION_CITIES:
             return MemeticRegions.name
         seconds_per_city = (budget.time_limit or math.inf) / problem.cities

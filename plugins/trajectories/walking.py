@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from formicary import Component, Engine, LocalSearch, Run, option
+from formicary import Component, Engine, LocalSearch, Run, Variant, option
 from formicary.kit import Improver, Ints, SearchTiming, scratch
 from formicary.plugins.construction.greedy import greedy_tour
 
@@ -14,6 +14,9 @@ class Walk(Component):
 
     sweeps: float = option(10.0, above=0, help="steps for each city, in an iteration or on a tour")
     reach: int = option(8, low=1, help="how many of a city's candidates its changes use")
+
+    def serves(self, variant: Variant | None) -> bool:
+        return variant is None
 
     def _walk(
         self, run: Run, tour: Ints, steps: int, first: float, last: float

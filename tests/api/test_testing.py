@@ -14,7 +14,8 @@ BUILT_IN = [
     component
     for component in formicary.components()
     if component.__module__.startswith("formicary.") and component.kind != "recipe"
-    if component.name != "heat-map"  # it needs a map of each problem, and has tests of its own
+    # These need data for each problem, and have tests of their own.
+    if component.name not in ("heat-map", "generalised", "function")
 ]
 
 

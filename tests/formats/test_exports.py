@@ -416,8 +416,7 @@ FAULTS = {
     "line 3.*another cost": "from,to,km\nA,B,1\nA,B,2\nB,C,1",
     "could be edges.*or points": "0 1 5\n1 2 6\n2 3 7\n3 0 8",
     "3 × 3 numbers could be": "[[0, 1, 2], [1, 0, 3], [2, 3, 0]]",
-    "adds up to 10.*CAPACITY is 9": VRP.replace("CAPACITY: 10", "CAPACITY: 9"),
-    "VEHICLES is 2": "VEHICLES: 2\n" + VRP,
+    "add up to 10.*1 × 9": "VEHICLES: 1\n" + VRP.replace("CAPACITY: 10", "CAPACITY: 9"),
     "limit DISTANCE": "DISTANCE: 200\n" + VRP,
 }
 

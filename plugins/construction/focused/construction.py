@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from formicary import Colony, Construction, Perturbation, Run, kit, option, rule
+from formicary import Colony, Construction, Perturbation, Run, Variant, kit, option, rule
 from formicary.kit import Floats, IntTable, Singles
 from formicary.plugins.construction.focused.scouts import (
     Scout,
@@ -39,6 +39,9 @@ class Focused(Construction):
     )
 
     perturb = rule(stray)
+
+    def serves(self, variant: Variant | None) -> bool:
+        return variant is None
 
     def start(self, colony: Colony) -> None:
         self.scent, self.link = colony.scent, colony.graph.link

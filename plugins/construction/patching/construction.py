@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from formicary import Colony, Run, kit, option
+from formicary import Colony, Run, Variant, kit, option
 from formicary.kit import Ints, IntTable, Job, Stream, Struct, compiled, unchecked
 from formicary.plugins.construction.patching.cover import Cover, make_cover, search, take_path
 from formicary.plugins.construction.rules import PseudoRandom
@@ -34,6 +34,9 @@ class Patching(PseudoRandom):
     share: float = option(0.5, low=0, high=1, help="of the ants; the others walk, for variety")
     tries: int = option(12, low=1, help="edges that an ant compares before it rules one out")
     haste: float = option(0.05, low=0, help="what one subtour less is worth, in typical gaps")
+
+    def serves(self, variant: Variant | None) -> bool:
+        return variant is None
 
     def build(self, colony: Colony, ants: int) -> IntTable:
         run, graph = colony.run, colony.graph

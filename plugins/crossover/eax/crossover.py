@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from formicary import Crossover, Run, option
+from formicary import Crossover, Run, Variant, option
 from formicary.kit import (
     Floats,
     Ints,
@@ -68,6 +68,9 @@ class EdgeAssembly(Crossover):
     _iteration: int = -2
     _progress: float = 0.0
     _least_share: float = 0.0
+
+    def serves(self, variant: Variant | None) -> bool:
+        return variant is None
 
     def cross(self, tour: Ints, partner: Ints, run: Run) -> Ints:
         return self.cross_all(np.array([tour]), np.array([partner]), run).reshape(-1)

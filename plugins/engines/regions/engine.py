@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from formicary import Engine, Run, option
+from formicary import Engine, Run, Variant, option
 from formicary.kit import FloatTable, Ints
 from formicary.plugins.engines.regions.passes import Pass
 from formicary.plugins.engines.regions.stitching import smooth_borders, stitch
@@ -31,6 +31,9 @@ class Regions(Engine):
     passes: int = option(1, low=1, help="how many iterations after the sketch share a time limit")
     iterations: int = option(20, low=1, help="a region's own, if there is no time limit")
     cut: Literal["k-means"] | None = option(None, help="clusters as regions; none for equal slices")
+
+    def serves(self, variant: Variant | None) -> bool:
+        return variant is None
 
     def start(self, run: Run) -> None:
         if run.graph.geometry.points is None:

@@ -17,6 +17,9 @@ class Partition(formicary.Crossover):
     only once can be taken from either. After Whitley, Hains and Howe.
     """
 
+    def serves(self, variant: formicary.Variant | None) -> bool:
+        return variant is None
+
     def cross(self, tour: Cities, partner: Cities, run: formicary.Run) -> Cities:
         graph, child = run.graph, np.array(tour)
         regions = _regions(tour, partner, graph.symmetric)

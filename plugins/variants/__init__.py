@@ -1,0 +1,1 @@
+"""The TSP's neighbours, each with the searches that know it."""

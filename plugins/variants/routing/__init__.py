@@ -1,0 +1,1 @@
+"""Vehicles with a capacity, and stops with time windows."""
