@@ -13,7 +13,7 @@ class InputError(FormicaryError, ValueError):
 
 
 class NoTourError(InputError):
-    """No tour that avoids every forbidden edge was found."""
+    """No tour was found that avoids every forbidden edge and keeps its variant's limits."""
 
 
 class SettingError(FormicaryError, ValueError):

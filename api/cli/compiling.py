@@ -43,10 +43,12 @@ def command(recipes: tuple[str, ...]) -> None:
 def _exercise(solver: Solver) -> None:
     """Solve a problem of each kind that has code of its own."""
     import contextlib
+    import warnings
 
     import numpy as np
 
     from formicary.core.problem.problem import Problem
+    from formicary.formats.loading import load
 
     rng = np.random.default_rng(0)
     points, costs = 100 * rng.random((30, 2)), rng.integers(1, 100, (30, 30)).astype(float)
@@ -58,8 +60,16 @@ def _exercise(solver: Solver) -> None:
         Problem.from_coordinates(points, fixed_edges=[(1, 2)]).with_route(start=0, open=True),
         *map(Problem.from_matrix, (costs, costs + costs.T, barred)),
     ]
+    ones, groups = np.arange(30) > 0, np.arange(30) // 3
+    for variant in (
+        ("routing", {"demands": ones, "capacity": 5}),
+        ("generalised", {"groups": groups}),
+    ):
+        problems.append(load(problems[0], variant=variant))
     for problem in problems:
-        with contextlib.suppress(SettingError):  # it does not take this kind
+        # It may not take this kind, or not with its own moves.
+        with contextlib.suppress(SettingError), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".* in place of ")
             solver.solve(problem, seed=1, iterations=_ITERATIONS)
     # Large maps have code of their own, and a recipe such as `auto` chooses others for them.
     for cities, seconds in [(6000, 0.2), (100_000, 1.5)][: 2 if solver.chooser else 1]:

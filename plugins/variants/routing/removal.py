@@ -31,11 +31,9 @@ class StringRemoval(Construction):
     longest: int = option(10, low=1, help="the most stops in a string")
     blink: float = option(0.01, low=0, high=0.9, help="the chance of passing over a place")
     steering: float = option(0.5, low=0, high=1, help="the share of ruins that the scent steers")
-    feasible: float = option(0.5, above=0, high=1, help="the share of steps to keep each limit")
+    feasible: float = option(0.3, above=0, high=1, help="the share of steps to keep each limit")
     hot: float = option(0.5, above=0, help="the first temperature, in mean edges")
-    cold: float = option(0.01, above=0, help="the last")
-    split: float = 0.5
-    keep: float = 0.9
+    cold: float = option(0.02, above=0, help="the last")
 
     def serves(self, variant: Variant | None) -> bool:
         return type(variant) is Routing
@@ -88,8 +86,6 @@ class StringRemoval(Construction):
             blink=self.blink,
             steering=self.steering,
             feasible=self.feasible,
-            split=self.split,
-            keep=self.keep,
             hot=hot,
             cold=cold,
             scent=np.array([colony.scent.table(ant).ravel() for ant in range(ants)], float),

@@ -28,6 +28,7 @@ from formicary.plugins.variants.routing.fleet import (
 )
 
 LOAD_PRICE, WARP_PRICE, BEST = range(3)  # the columns of an ant's state
+_SPLIT, _KEEP = 0.5, 0.9  # the chances that a string spares a stop, and then one more
 _REVIEW = 100  # steps between two changes of the prices
 _PRICE_STEP, _PRICE_RANGE = 1.05, 1e6
 
@@ -41,8 +42,6 @@ class Style(Struct):
     blink: float
     steering: float
     feasible: float
-    split: float
-    keep: float
     hot: float  # the temperatures of the first and last step, in mean edges
     cold: float
     scent: FloatTable  # for each ant, a weight for each candidate edge
@@ -90,15 +89,15 @@ def _choose_seed(fleet: Fleet, style: Style, ant: int, stream: Stream) -> int:
 
 
 @compiled
-def _remove_string(ruin: Ruin, style: Style, city: int, longest: float, stream: Stream) -> None:
+def _remove_string(ruin: Ruin, city: int, longest: float, stream: Stream) -> None:
     """Take out stops that follow each other round a city; perhaps but for some in the middle."""
     fleet = ruin.fleet
     depot, route = fleet.terms.depot, fleet.route_of[city]
     size = fleet.size[route]
     count, kept = min(size, 1 + int(stream.random() * min(size, longest))), 0
-    if 1 < count < size and stream.random() < style.split:
+    if 1 < count < size and stream.random() < _SPLIT:
         kept = 1
-        while count + kept < size and stream.random() < style.keep:
+        while count + kept < size and stream.random() < _KEEP:
             kept += 1
     span, first, last, behind, ahead = count + kept, city, city, 0, 0
     while ahead < span - 1 and fleet.after[last] != depot:
@@ -130,7 +129,7 @@ def _ruin(ruin: Ruin, style: Style, ant: int, stream: Stream) -> None:
         city = seed if slot < 0 else near[slot]
         route = fleet.route_of[city]
         if route != NOWHERE and (not ruin.marked[route] or ruin.touched >= routes):
-            _remove_string(ruin, style, city, longest, stream)
+            _remove_string(ruin, city, longest, stream)
             strings -= 1
             if not strings:
                 break
