@@ -30,8 +30,6 @@ def with_variant(
         raise InputError(f"--{next(iter(fleet))} does not apply with --variant none.")
     if asked is None and (fleet or (stated and stated.binding)):
         asked = stated.variant if stated else "routing"
-    if asked is None and (unused := table.telling()):
-        _warn_of(unused, options.source)
     if asked is None or plain:
         same = first == problem.start and not problem.variant
         return (
@@ -51,7 +49,8 @@ def with_variant(
     settings = {**{k: v for k, v in inherited.items() if k in taken}, **settings, **fleet}
     lists = [k for k in taken if k not in settings and describe_type(taken[k].type) == "an object"]
     try:
-        variant = kind(**{**settings, **table.options(lists, loaded="capacity" in settings)})
+        found = table.options(lists, loaded="capacity" in settings)
+        variant = kind(**{**settings, **{key: found[key] for key in found if key in taken}})
     except SettingError as error:
         raise InputError(str(error)) from None
     if first is None and kind.visits_all:
@@ -78,7 +77,9 @@ def _taken_apart(asked: Any) -> tuple[type[Variant], dict[str, Any]]:
     if isinstance(asked, type) and issubclass(asked, Variant):
         return asked, dict(options)
     made = catalogue.resolve(Variant, asked)
-    return type(made), {**{k: v for k, v in made.options().items() if v is not None}, **options}
+    unset = {key for key, option in declared(made).items() if option.default is None}
+    given = {k: v for k, v in made.options().items() if v is not None or k not in unset}
+    return type(made), {**given, **options}
 
 
 def _depot(problem: Problem) -> int | None:
@@ -88,11 +89,13 @@ def _depot(problem: Problem) -> int | None:
     return named[0] if named else None
 
 
-def _warn_of(unused: dict[str, str], source: str) -> None:
+def warn_of_unused_columns(problem: Problem) -> None:
+    """A table stays a plain TSP unless a variant is asked for, which its owner may not expect."""
+    if problem.variant or not (unused := Columns(problem, None).telling()):
+        return
     flag = "--variant generalised" if "groups" in unused else "--variant routing"
     titles = ", ".join(map(repr, unused.values()))
     warn(
-        f"{source} is read as a plain TSP, without regard to {titles}. "
-        f"To change that, add {'--capacity' if 'demands' in unused else flag}; "
-        "to confirm it, --variant none."
+        f"{problem.name} is read as a plain TSP, without regard to {titles}. To change that, add "
+        f"{'--capacity' if 'demands' in unused else flag}; to confirm it, --variant none."
     )

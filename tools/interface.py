@@ -60,6 +60,9 @@ MEMBERS = {
     "candidate_distances is_gain random below exchange swap_segments move_segment mark undo change",
     "Improver": "tour stream complete refresh load save keep wake perturb descend",
     "Gauge": "measure",
+    "Routing": "terms",
+    "Terms": "depot vehicles capacity pace demands opens closes service",
+    "Generalised": "group_of",
     "Plan": "cities depot order tour length distance add",
     "Job": "number stream stopped",
     "Stream": "random below restart",
@@ -161,6 +164,10 @@ def members(*experiments_made: object) -> Iterator[str]:
     }
     objects.update(Component=Spy(), Step=formicary.Step, Job=kit.Job, Result=result)
     objects.update(Gauge=kit.Gauge(run), Plan=kit.Plan)
+    routing, grouped = "routing", ("generalised", {"groups": range(16)})
+    for variant in (formicary.load(PROBLEM, variant=each).variant for each in (routing, grouped)):
+        objects[type(variant).__name__] = variant
+    objects["Terms"] = objects["Routing"].terms
     objects["InputFile"] = formicary.InputFile(__file__)
     fields = " ".join(field.name for field in dataclasses.fields(result))
     for owner, names in {

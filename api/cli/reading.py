@@ -59,8 +59,11 @@ def load_problem(
 ) -> Problem:
     """The problem that INSTANCE and the options of `problem_options` describe."""
     from formicary.formats.loading import load
+    from formicary.formats.variants import warn_of_unused_columns
 
     problem = load(instance, start=start, **options)
+    if options.get("variant") is None:
+        warn_of_unused_columns(problem)
     if end is None and not open:
         return problem
     return problem.with_route(problem.start, problem.end if end is None else end, open)

@@ -1,7 +1,11 @@
 """The kind of component that makes a problem something other than the plain TSP."""
 
+import contextlib
+import copy
 import math
 from typing import Any, ClassVar, Self
+
+import numpy as np
 
 from formicary.core.arrays import Tour, read_only
 from formicary.core.compiling import twins
@@ -29,8 +33,9 @@ class Consulted(Component):
                 "excess(plan), which judges every tour, whoever made it."
             )
         with blame(self):
-            method_of(copy := self.replace(), "prepare")(problem)
-        return copy
+            own = self.replace(**{key: _copied(value) for key, value in self.options().items()})
+            method_of(own, "prepare")(problem)
+        return own
 
     def has_rule(self, name: str) -> bool:
         return callable(getattr(self, name, None)) and name not in self.options()
@@ -58,7 +63,7 @@ class Consulted(Component):
 
     def digest_of(self) -> str:
         """Stores hold it, so an option that is none leaves it as it is."""
-        given = {key: value for key, value in self.options().items() if value is not None}
+        given = {k: _as_data(value) for k, value in self.options().items() if value is not None}
         code = () if type(self).__module__.startswith("formicary.") else (type(self),)
         return fingerprint(self.name, *code, *contents(dict(sorted(given.items()))))
 
@@ -112,6 +117,25 @@ class Variant(Consulted):
     def schedule(self, problem: Problem, tour: Tour) -> list[dict[str, Any]] | None:
         """What the answer says of each entry of a valid tour, such as its time of arrival."""
         return None
+
+
+def _copied(option: Any) -> Any:
+    """Data that its owner could change later, in a form that a checkpoint holds."""
+    if hasattr(option, "__array__") and np.ndim(option):
+        array = np.array(option)
+        return array if array.dtype.kind in "biuf" else array.tolist()
+    return copy.deepcopy(list(option)) if isinstance(option, list | range) else option
+
+
+def _as_data(option: Any) -> Any:
+    """The same numbers have the same digest, in a list or in an array of any type."""
+    with contextlib.suppress(ValueError):  # a ragged list
+        if (
+            isinstance(option, list | tuple | np.ndarray)
+            and np.asarray(option).dtype.kind in "biuf"
+        ):
+            return np.asarray(option, "<f8")
+    return option
 
 
 @inlined

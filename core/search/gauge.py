@@ -85,7 +85,7 @@ class Judge:
         if problem.variant.has_rule(EXCESS.method) or penalty < math.inf:
             rng = np.random.default_rng(0)  # so that a resumed run finds the same
             orders = (rng.permutation(ruler.size).astype(np.int32) for _ in range(_SAMPLES))
-            self.ceiling = _MARGIN * max(map(self.bare_cost, orders)) or _BEYOND_ANY_COST
+            self.ceiling = _MARGIN * max(map(self.bare_cost, orders))
         self._scale.ceiling = self.ceiling
 
     def measure_all(self, tours: Tours) -> Floats:
@@ -98,9 +98,10 @@ class Judge:
         return self._scale.sheet.visits[: self._scale.sheet.filled].copy()
 
     def bare_cost(self, order: Tour) -> float:
+        """The scale of the costs, without any penalty: finite, and above 0."""
         _lay_out(self._scale, order)
         cost = _cost(self._scale)
-        return cost if cost < math.inf else _length(self._scale)
+        return cost if 0 < cost < math.inf else _length(self._scale) or 1.0
 
 
 @compiled

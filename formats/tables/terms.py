@@ -52,10 +52,11 @@ class Columns:
         """What the columns say of these options. `loaded`: whether there is a capacity."""
         places = {option: self._place(option, loaded) for option in wanted}
         found: dict[str, Any] = {}
-        if {"opens", "closes", "service"} <= places.keys():
+        if {"opens", "closes"} <= places.keys():
             if (at := self._find(_UNSUPPORTED)) is not None and set(self._cells(at)) - {"", "0"}:
                 raise InputError(f"The column {self._titles[at]!r} is not supported in routing.")
-            found = self._times(*map(places.pop, ("opens", "closes", "service")))
+            timed = self._times(*(places.pop(key, None) for key in ("opens", "closes", "service")))
+            found = {key: value for key, value in timed.items() if value is not None}
         for option, at in places.items():
             if at is not None:
                 amounts = option == "demands" or (option != "groups" and self._is_numeric(at))

@@ -4,6 +4,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import formicary
@@ -170,3 +171,19 @@ def test_a_tuning_tries_only_what_suits_the_variant(neighbours):
     offered = str(tuning.to_dict()["space"])
     assert "route-moves" in offered
     assert not any(name in offered for name in ("3-opt", "focused", "group-moves"))
+
+
+def test_a_problem_keeps_its_own_copy_of_the_data_in_whatever_form(tmp_path):
+    def load(demands):
+        return formicary.load(
+            "sample:grid-4", variant=("routing", {"demands": demands}), capacity=3
+        )
+
+    given = np.array([0, 1, 2, 3])
+    problems = [load(each) for each in (given, [0.0, 1, 2, 3], pd.Series(given), range(4))]
+    given[1] = 3
+    assert len({problem.fingerprint for problem in problems}) == 1
+    assert load(given).fingerprint != problems[0].fingerprint
+    for problem in problems:
+        Solver().start(problem).save(tmp_path / "saved")
+        assert formicary.resume(tmp_path / "saved").run.problem.fingerprint == problem.fingerprint

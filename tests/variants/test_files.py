@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -106,8 +107,9 @@ def test_groups_come_from_a_file_or_a_column(write):
     assert sorted(formicary.solve(write(GTSP), iterations=1).tour) == [0, 1]
     table = write("x,y,group\n0,0,a\n3,4,b\n6,8,b\n-1,-1,a\n")
     assert formicary.solve(formicary.load(table, variant="generalised"), iterations=1).length == 10
-    with pytest.warns(FormicaryWarning, match="without regard to 'group'.*--variant generalised"):
-        assert formicary.load(table).variant is None
+    plain = cli("solve", table, "--json")
+    assert len(json.loads(plain.stdout)["tour"]) == 4
+    assert "without regard to 'group'. To change that, add --variant generalised" in plain.stderr
 
 
 def test_flags_change_a_files_fleet(write):
@@ -131,6 +133,11 @@ def test_a_table_with_clock_times(write, tmp_path):
     assert (rows[1]["departure"], rows[2]["departure"]) == ("08:00", "15:00")
     assert "08:20,40,09:10" in (tmp_path / "day.csv").read_text()
     assert "Bakery" in cli("solve", write(DAY), "--speed", 30).stdout.split("arrival")[1]
+
+
+def test_an_option_given_outright_replaces_its_column_alone(write):
+    problem = formicary.load(write(DAY), variant=("routing", {"service": 20}), speed=30)
+    assert problem.schedule([1, 0, 3, 2])[1]["departure"] == "09:20"
 
 
 def test_without_the_depots_hours_a_vehicle_leaves_when_it_must(write):
@@ -218,3 +225,27 @@ def test_published_solutions_cost_exactly_what_they_state(solution):
     )
     stated = vrplib.read_solution(solution)["cost"]
     assert problem.length(formicary.read_tour(solution, problem)) == stated
+
+
+@pytest.mark.filterwarnings("ignore::formicary.FormicaryWarning")
+@pytest.mark.parametrize(
+    "text", [CVRP, VRPTW, SOLOMON, GTSP, DAY, "Route #1: 2 1\nRoute #2: 3\nCost 9"]
+)
+def test_a_damaged_file_is_read_or_refused_but_never_crashes(write, text):
+    rng, problem, outcomes = np.random.default_rng(0), formicary.load(write(VRPTW)), set()
+    pieces = ["", "-1", "0", "nan", "inf", "1e999", "9" * 30, "x", ":", "\n", ",", "1.5", "-", "٣"]
+    for _ in range(100):
+        words = re.split(r"([\s,]+)", text)
+        for at in rng.integers(len(words), size=rng.integers(1, 3)):
+            words[at] = rng.choice(pieces)
+        path = write("".join(words))
+        try:
+            if text.startswith("Route"):
+                formicary.read_tour(path, problem)
+            else:
+                found = formicary.load(path, speed=30 if text == DAY else None)
+                assert formicary.solve(found, seed=1, tours=5).length < np.inf
+            outcomes.add("read")
+        except InputError:
+            outcomes.add("refused")
+    assert outcomes == {"read", "refused"}

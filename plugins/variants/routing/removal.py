@@ -10,7 +10,7 @@ from formicary.plugins.variants.routing.variant import Routing
 
 # An iteration takes at most about this share of a limit on tours or time.
 _ROUNDS = 100
-_STEPS_PER_SECOND = 100_000
+_STEPS_PER_SECOND, _SMALL = 100_000, 300  # on up to so many cities; beyond, a step takes longer
 _STEPS_PER_CITY = 100
 
 
@@ -71,7 +71,8 @@ class StringRemoval(Construction):
 
     def _style(self, colony: Colony, ants: int) -> Style:
         run, budget = colony.run, colony.run.budget
-        allowed = min(budget.tours or np.inf, (budget.time_limit or np.inf) * _STEPS_PER_SECOND)
+        rate = _STEPS_PER_SECOND * min(1.0, _SMALL / run.graph.cities)
+        allowed = min(budget.tours or np.inf, (budget.time_limit or np.inf) * rate)
         steps = min(self.steps, _STEPS_PER_CITY * run.graph.cities, allowed / _ROUNDS / ants)
         first = last = run.progress
         if budget.iterations:

@@ -30,7 +30,7 @@ from formicary.plugins.variants.routing.fleet import (
 LOAD_PRICE, WARP_PRICE, BEST = range(3)  # the columns of an ant's state
 _SPLIT, _KEEP = 0.5, 0.9  # the chances that a string spares a stop, and then one more
 _REVIEW = 100  # steps between two changes of the prices
-_PRICE_STEP, _PRICE_RANGE = 1.05, 1e6
+_PRICE_STEP, _PRICE_RANGE = 1.05, 1e5
 
 
 class Style(Struct):
@@ -188,7 +188,9 @@ def _step(ruin: Ruin, style: Style, ant: int, limit: float, stream: Stream) -> N
 
 @inlined
 def _reviewed(price: float, unit: float, kept: int, style: Style) -> float:
-    """A limit gets dearer while too few steps keep it."""
+    """A limit gets dearer while too few steps keep it. If no price helps, it starts low again."""
+    if not kept and price >= unit * _PRICE_RANGE:
+        return unit
     price = price * _PRICE_STEP if kept < style.feasible * _REVIEW else price / _PRICE_STEP
     return min(max(price, unit / _PRICE_RANGE), unit * _PRICE_RANGE)
 
