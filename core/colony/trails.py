@@ -123,10 +123,14 @@ class Trails(Sealed):
     def along(self, tour: ArrayLike) -> NDArray[np.bool_]:
         """A mask in the shape of `values`: the edges of a tour."""
         cities, candidates = self._graph.lay_out(tour), self._graph.candidates
-        mask = np.zeros(candidates.shape, bool)
-        for shift in (-1, 1) if self._graph.symmetric else (-1,):
-            places, slots = np.nonzero(candidates[cities] == np.roll(cities, shift)[:, None])
-            mask[cities[places], slots] = True
+        after, before = np.full((2, len(candidates), 1), -1, np.int32)
+        onward, back = np.roll(cities, -1), np.roll(cities, 1)
+        after[cities, 0], before[cities, 0] = onward, back
+        mask: NDArray[np.bool_] = candidates == after
+        mask = mask | (candidates == before) if self._graph.symmetric else mask
+        if (depot := self._graph.depot) >= 0:  # it has the edges of every route
+            ends = [onward, back] if self._graph.symmetric else [onward]
+            mask[depot] = np.isin(candidates[depot], [end[cities == depot] for end in ends])
         return mask
 
     def branching_factor(self, cutoff: float = 0.05) -> float:
