@@ -1,6 +1,6 @@
 """Vehicle routing beside PyVRP and OR-Tools, each on one core for the same time.
 
-    python benchmarks/routing.py FOLDER [--seconds 30] [--jobs 2] [--recipes A,B] [--every N]
+    python benchmarks/routing.py FOLDER [--seconds 30] [--jobs 2] [--recipes A,B]
 
 FOLDER holds, at any depth, the X instances (.vrp) and Solomon's (.txt), each with its .sol.
 """
@@ -17,13 +17,13 @@ from routing_peers import PEERS
 
 import formicary
 
-# None of these had a say in any setting.
+# The settings were tuned on others.
 SETS = {
     "Capacities": """X-n101-k25 X-n115-k10 X-n129-k18 X-n143-k7 X-n157-k13 X-n167-k10 X-n181-k23
         X-n195-k51 X-n209-k16 X-n219-k73 X-n233-k16 X-n247-k50 X-n261-k13 X-n275-k28 X-n289-k60
         X-n303-k21 X-n317-k53 X-n331-k15 X-n351-k40 X-n384-k52""".split(),
-    "Time windows": """C104 C109 C204 C208 R101 R103 R108 R111 R202 R208 R210 RC101 RC104 RC107
-        RC204 RC208""".split(),
+    "Time windows": """C104 C109 C202 C204 R101 R103 R108 R111 R201 R202 R208 R210 RC101 RC104
+        RC107 RC201 RC204 RC208""".split(),
 }
 
 
@@ -53,17 +53,18 @@ def main():
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--recipes", default="auto,PyVRP,OR-Tools", help="and peers")
     parser.add_argument("--every", type=int, default=1, help="take one instance in so many")
+    parser.add_argument("--only", choices=SETS, help="one set alone")
     given = parser.parse_args()
     solvers, fresh = given.recipes.split(","), multiprocessing.get_context("spawn")
     print(hardware())
     with ProcessPoolExecutor(given.jobs, fresh, max_tasks_per_child=1) as pool:
-        for title, names in SETS.items():
+        for title in [given.only] if given.only else SETS:
             runs = {
                 name: [
                     pool.submit(gap, given.folder, name, s, given.seconds, given.seed)
                     for s in solvers
                 ]
-                for name in names[:: given.every]
+                for name in SETS[title][:: given.every]
             }
             gaps = {name: [run.result() for run in row] for name, row in runs.items()}
             columns = zip(*gaps.values(), strict=True)

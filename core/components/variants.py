@@ -59,7 +59,13 @@ class Consulted(Component):
             rows = method_of(self, "schedule")(problem, read_only(tour))
             if rows is None:
                 return None
-            return [{"city": city, **row} for city, row in zip(tour.tolist(), rows, strict=True)]
+            return [
+                {
+                    "city": city,
+                    **{k: v.item() if isinstance(v, np.generic) else v for k, v in row.items()},
+                }
+                for city, row in zip(tour.tolist(), rows, strict=True)
+            ]
 
     def digest_of(self) -> str:
         """Stores hold it, so an option that is none leaves it as it is."""

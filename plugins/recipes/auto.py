@@ -3,7 +3,7 @@
 import math
 
 from formicary import Budget, Problem, Recipe
-from formicary.plugins.recipes.neighbours import AnyVariant
+from formicary.plugins.recipes.neighbours import recipe_for
 
 # Below the first of these times a city, a population would not get far enough to beat one tour.
 # Below the second it is small, unless the problem is, and each tour had better be good.
@@ -103,14 +103,15 @@ class Auto(Recipe):
     It takes the first of these that applies: `memetic-regions` for a map of 100,000 cities or
     more; `focused-lk` with under 40 µs a city; `memetic-directed` if asymmetric; `memetic-brisk`
     with under 400 µs for each of 1,000 cities or more; `memetic-matrix` for a matrix; `memetic-lk`.
-    A variant gets the recipe that it names, or else `any-variant`.
+    A variant gets the recipe that it names, or else `any-variant`; but a fleet with time windows
+    on up to 150 cities gets `routing-team`, unless it has under 2 s.
     """
 
     name = "auto"
 
     def delegate(self, problem: Problem, budget: Budget) -> str:
         if problem.variant:
-            return str(problem.variant.recipe or AnyVariant.name)
+            return recipe_for(problem, budget)
         if problem.matrix is None and problem.cities >= _REGION_CITIES:
             return MemeticRegions.name
         seconds_per_city = (budget.time_limit or math.inf) / problem.cities

@@ -1,6 +1,9 @@
 """What `auto` picks for the TSP's neighbours."""
 
-from formicary import Recipe
+from formicary import Budget, Problem, Recipe
+from formicary.plugins.variants.routing.variant import Routing
+
+_FEW_CITIES, _AMPLE_SECONDS = 150, 2
 
 
 class RoutingStrings(Recipe):
@@ -14,6 +17,17 @@ class RoutingStrings(Recipe):
         "ants": 1,
         "candidates": 64,
         "iterations": 100,
+    }
+
+
+class RoutingTeam(Recipe):
+    """`routing-strings` with twelve ants: one alone can settle early on a poor set of routes."""
+
+    settings = {
+        **RoutingStrings.settings,
+        "construction": ("string-removal", {"beta": 0, "steps": 1500}),
+        "ants": 12,
+        "iterations": 50,
     }
 
 
@@ -40,4 +54,14 @@ class AnyVariant(Recipe):
     }
 
 
-RECIPES = [RoutingStrings, GeneralisedAnts, AnyVariant]
+RECIPES = [RoutingStrings, RoutingTeam, GeneralisedAnts, AnyVariant]
+
+
+def recipe_for(problem: Problem, budget: Budget) -> str:
+    """The one that its variant names, or `any-variant`."""
+    if type(problem.variant) is not Routing:
+        return str(problem.variant.recipe or AnyVariant.name)
+    terms = problem.variant.terms
+    rugged = terms.timed and terms.vehicles > 1 and problem.cities <= _FEW_CITIES
+    ample = (budget.time_limit or _AMPLE_SECONDS) >= _AMPLE_SECONDS
+    return RoutingTeam.name if rugged and ample else RoutingStrings.name

@@ -190,3 +190,12 @@ def test_a_large_map_needs_no_matrix_and_a_moment_gives_a_valid_answer():
     searched = formicary.solve(problem, seed=1, tours=300)
     assert max(map(len, hasty.routes + searched.routes)) <= 30
     assert searched.length < hasty.length
+
+
+def test_auto_sends_a_team_only_to_a_small_fleet_with_windows_and_time(neighbours):
+    def chosen(kind, **budget):
+        search = Solver.from_recipe("auto").start(neighbours[kind], **budget)
+        return search.run.solver.name
+
+    assert chosen("windows") == chosen("windows", time_limit=30) == "routing-team"
+    assert chosen("loads") == chosen("windows", time_limit=1) == "routing-strings"
