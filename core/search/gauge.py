@@ -7,13 +7,14 @@ import numpy as np
 
 from formicary.core.arrays import Floats, Ints, Tour, Tours
 from formicary.core.compiling.functions import compiled
-from formicary.core.compiling.primitives import invoke, rows_of
+from formicary.core.compiling.primitives import invoke
 from formicary.core.compiling.rules import Call, Contract, clear_scratch
 from formicary.core.compiling.structs import CHECKED, ReadOnly, Sealed, Struct, Variable, operation
 from formicary.core.components.bindings import Binding
 from formicary.core.components.kinds import Run
-from formicary.core.graph.ruler import LOCKED, Ruler, are_permutations, distance
+from formicary.core.graph.ruler import LOCKED, Ruler, distance
 from formicary.core.problem.problem import Problem
+from formicary.core.search.improver import check_order
 from formicary.core.search.plans import COST, EXCESS, LAY_OUT, Plan, Sheet
 
 # A tour that breaks a limit ranks behind one that costs this many times a random tour.
@@ -71,7 +72,7 @@ class Gauge(Sealed):
     def measure(self, order: ReadOnly[Ints]) -> float:
         """The length that a run gives this order of all cities; inf if it lacks a fixed edge."""
         if CHECKED:
-            _check_order(self._scale.sheet.order, order)
+            check_order(self._scale.sheet.order, order)
         return _measure(self._scale, order)
 
 
@@ -102,14 +103,6 @@ class Judge:
         _lay_out(self._scale, order)
         cost = _cost(self._scale)
         return cost if 0 < cost < math.inf else _length(self._scale) or 1.0
-
-
-@compiled
-def _check_order(seen: Ints, order: ReadOnly[Ints]) -> None:
-    for city in range(len(seen)):
-        seen[city] = 0
-    if len(order) != len(seen) or not are_permutations(rows_of(order, len(seen)), seen):
-        raise ValueError("a tour must hold each city once")
 
 
 @compiled

@@ -26,7 +26,7 @@ from formicary.core.graph.ruler import are_permutations, require_city
 from formicary.core.search import driver as drivers
 from formicary.core.search.driver import MOVE, PERTURBATION, Driver
 from formicary.core.search.ledger import make_ledger
-from formicary.core.search.ring import FLAT_CITIES, Ring, make_ring, save
+from formicary.core.search.ring import FLAT_CITIES, make_ring, save
 from formicary.core.search.tour import Tour
 
 # `Tour.is_gain` allows for sums of edges this many times the typical distance.
@@ -139,7 +139,7 @@ class Improver(Sealed):
     def load(self, cities: ReadOnly[Ints]) -> None:
         """Hold this tour, with no change on record."""
         if CHECKED:
-            _check_tour(self._driver.ring, cities)
+            check_order(self._driver.ring.scratch, cities)
         drivers.take_up(self._driver, cities)
 
     @operation
@@ -188,8 +188,9 @@ class Improver(Sealed):
 
 
 @compiled
-def _check_tour(ring: Ring, cities: ReadOnly[Ints]) -> None:
-    for city in range(ring.size):
-        ring.scratch[city] = 0
-    if len(cities) != ring.size or not are_permutations(rows_of(cities, ring.size), ring.scratch):
+def check_order(seen: Ints, order: ReadOnly[Ints]) -> None:
+    """`seen` is scratch, with a place for each city."""
+    for city in range(len(seen)):
+        seen[city] = 0
+    if len(order) != len(seen) or not are_permutations(rows_of(order, len(seen)), seen):
         raise ValueError("a tour must hold each city once")
